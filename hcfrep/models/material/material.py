@@ -1,0 +1,98 @@
+"""A material: its mechanisms, and the draws that state their uncertainty."""
+
+from collections.abc import Mapping, Sequence
+from copy import copy
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hcfrep.arrays import require
+from hcfrep.errors import InputError
+from hcfrep.models.material.mechanism import Mechanism, limits_of
+
+_FEWEST_DRAWS = 39  # the extremes of so many are a 95 % interval
+_MOST_DRAWS = 2000
+
+
+@dataclass(frozen=True)
+class Material:
+    """A material for the assessment of parts: independent mechanisms that compete.
+
+    Attributes
+    ----------
+    mechanisms
+        One or more mechanisms. One without a name takes that of its criterion, and equal names are
+        numbered.
+    name
+        The name of the material.
+    source
+        Where its numbers come from.
+    draws
+        Its uncertainty: for the name of a mechanism, and for each uncertain key of it, 39 to 2,000
+        plausible values. The values at one position in all the lists are one joint draw.
+
+    Examples
+    --------
+    >>> from hcfrep.models.material import VonMises
+    >>> steel = Material([VonMises(modulus=20, scale_mpa=390, reference_volume_mm3=1)])
+    >>> steel.mechanisms[0].name
+    'von_mises'
+    """
+
+    mechanisms: Sequence[Mechanism]
+    name: str = ""
+    source: str = ""
+    draws: Mapping[str, Mapping[str, Any]] = field(default_factory=dict, repr=False, hash=False)
+
+    def __post_init__(self) -> None:
+        if not self.mechanisms or not all(isinstance(m, Mechanism) for m in self.mechanisms):
+            raise InputError("A material needs a list of one or more mechanisms.")
+        names = [mechanism.name or mechanism.criterion for mechanism in self.mechanisms]
+        named = []
+        for number, (mechanism, name) in enumerate(zip(self.mechanisms, names, strict=True), 1):
+            unique = name if names.count(name) == 1 else f"{name} #{number}"
+            named.append(replace(mechanism, name=unique))
+        object.__setattr__(self, "mechanisms", tuple(named))
+        object.__setattr__(self, "draws", _checked_draws(named, self.draws))
+
+    def _drawn(self, mechanism: Mechanism) -> Mechanism:
+        """A copy of a mechanism in which each uncertain parameter is a column of its draws."""
+        drawn = copy(mechanism)
+        for key, values in self.draws.get(mechanism.name, {}).items():
+            vars(drawn)[key] = np.array(values)[:, None]
+        return drawn
+
+    @property
+    def _draw_count(self) -> int:
+        return max((len(v) for keys in self.draws.values() for v in keys.values()), default=0)
+
+
+def _checked_draws(
+    mechanisms: Sequence[Mechanism], draws: Mapping[str, Mapping[str, ArrayLike]]
+) -> dict[str, dict[str, tuple[float, ...]]]:
+    by_name = {mechanism.name: mechanism for mechanism in mechanisms}
+    checked: dict[str, dict[str, tuple[float, ...]]] = {}
+    for name, keys in draws.items():
+        if name not in by_name:
+            raise InputError(f"There are draws for {name!r}, which is none of {list(by_name)}.")
+        mechanism = by_name[name]
+        parameters = {parameter.name: parameter for parameter in fields(mechanism)}
+        allowed = [key for key in mechanism._drawable if vars(mechanism).get(key) is not None]
+        for key, values in keys.items():
+            if key not in allowed:
+                raise InputError(
+                    f"{name!r} cannot have draws of {key!r:.60}. Choose from: {', '.join(allowed)}."
+                )
+            numbers = require(f"each draw of {key}", values, **limits_of(parameters[key]))
+            if numbers.ndim != 1 or not _FEWEST_DRAWS <= len(numbers) <= _MOST_DRAWS:
+                raise InputError(
+                    f"The draws of {key} must be a list of {_FEWEST_DRAWS} to {_MOST_DRAWS:,} "
+                    f"numbers; got {numbers.size:,}."
+                )
+            checked.setdefault(name, {})[key] = tuple(numbers.tolist())
+    counts = {len(values) for keys in checked.values() for values in keys.values()}
+    if len(counts) > 1:
+        raise InputError(f"Draws are joint, so all lists need one length; got {sorted(counts)}.")
+    return checked

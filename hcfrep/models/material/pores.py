@@ -1,0 +1,226 @@
+"""Pores as cracks: of one size, or a population of random sizes."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hcfrep.arrays import Floats
+from hcfrep.errors import InputError
+from hcfrep.models.cracks import threshold_amplitude, threshold_factor, transition_size
+from hcfrep.models.material.mechanism import Mechanism
+from hcfrep.models.pore_population import crack_chance, smallest_cracks
+from hcfrep.models.stress import (
+    mean_over_amplitude,
+    principal_stresses,
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pores(Mechanism):
+    """Pores of one size, as cracks normal to a principal stress: ``criterion = "pores"``.
+
+    The threshold of :func:`stress_intensity_range` follows a Weibull law (Le et al. 2016, Eq 19).
+    Their Eq 25, which carries it to other load ratios, makes Kmax − κ·Kmin the driving force. That
+    is also used where the mean stress is compressive.
+
+    Attributes
+    ----------
+    name
+        The label in the results; by default, the criterion.
+    modulus
+        The Weibull modulus, from 1 to 500.
+    reference_volume_mm3, reference_area_mm2
+        The size for which the scale holds, in mm³ or in mm². Give the first for a mechanism of the
+        volume, or the second for one of the free surface.
+    size_um
+        The √area of the pores, in µm.
+    threshold_scale_mpa_sqrt_m
+        The Weibull scale of the threshold of ΔK for the reference size, in MPa√m.
+    shape_factor
+        The factor Y in ΔK, such as 0.65 for the √area of a defect at the surface.
+    kappa
+        The constant κ, from 0 to 1. Without it, the mechanism holds only at ``ratio``.
+    ratio
+        The load ratio at which the threshold was measured, from −1 to below 1.
+    """
+
+    criterion = "pores"
+    _drawable = ("threshold_scale_mpa_sqrt_m", "modulus", "size_um", "shape_factor")
+    size_um: float
+    threshold_scale_mpa_sqrt_m: float
+    shape_factor: float
+    kappa: float | None = None
+    ratio: float = -1.0
+
+    @property
+    def threshold_mpa(self) -> float:
+        """The amplitude in MPa at which ΔK reaches the scale of the threshold."""
+        return float(self._scale_mpa)
+
+    @property
+    def _scale_mpa(self) -> Floats:
+        return threshold_amplitude(self.threshold_scale_mpa_sqrt_m, self.size_um, self.shape_factor)
+
+    def equivalent_stress(
+        self, stress_mpa: ArrayLike, ratio: float = -1.0, fibre: ArrayLike | None = None
+    ) -> Floats:
+        return _opening_stress(self, stress_mpa, ratio)
+
+    def _stress_with_mean(self, amplitude_mpa: Floats, mean_mpa: Floats) -> Floats:
+        return _opening_stress_with_mean(self, amplitude_mpa, mean_mpa)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PorePopulation(Mechanism):
+    r"""Pores of random size, scattered at random: ``criterion = "pore_population"``.
+
+    .. math::
+
+        H = \sum_i V_i \, \rho \; P\left(2 Y \sigma_i \sqrt{\pi (a + a_0)} >
+        \Delta K_\mathrm{th}\right)
+
+    The pores form a Poisson process, and their sizes :math:`a` above a cut follow a generalised
+    Pareto law. :math:`\sigma_i` is the equivalent stress of :class:`Pores`. The hazard is no power
+    of the load, and never passes the expected number of counted pores.
+
+    Attributes
+    ----------
+    name
+        The label in the results; by default, the criterion.
+    density_per_mm3
+        The number :math:`\rho` of pores larger than ``above_um``, in each mm³.
+    above_um
+        The cut, as a √area in µm. Smaller pores are not counted.
+    tail_scale_um
+        The scale of the sizes above the cut, in µm: their mean excess, if the tail is exponential.
+    tail_shape
+        The shape of the tail, between −1 and 1. At 0 it is exponential, and below 0 it is bounded.
+    threshold_scale_mpa_sqrt_m
+        The threshold of ΔK at one pore, or its Weibull scale if it scatters, in MPa√m.
+    modulus
+        The Weibull modulus of the threshold among pores of one size. Without it, it is exact.
+    short_crack_um
+        El Haddad's length :math:`a_0`, in µm.
+    shape_factor
+        The factor Y in ΔK, such as 0.65 for the √area of a defect at the surface.
+    kappa
+        The constant κ, from 0 to 1. Without it, the mechanism holds only at ``ratio``.
+    ratio
+        The load ratio at which the threshold was measured, from −1 to below 1.
+    reference_volume_mm3, reference_area_mm2
+        Neither is given: the density sets the size effect.
+
+    Examples
+    --------
+    >>> from hcfrep import assess_part
+    >>> from hcfrep.models.material import Material
+    >>> pores = PorePopulation(density_per_mm3=0.05, above_um=100, tail_scale_um=60,
+    ...                        threshold_scale_mpa_sqrt_m=3.2, shape_factor=0.65)
+    >>> bar = assess_part([[60, 0, 0, 0, 0, 0]], [1000], Material([pores]))
+    >>> round(bar.failure_probability, 3), round(bar.allowable_size_um)
+    (0.034, 536)
+    """
+
+    criterion = "pore_population"
+    _drawable = (
+        "density_per_mm3",
+        "above_um",
+        "tail_scale_um",
+        "tail_shape",
+        "threshold_scale_mpa_sqrt_m",
+        "modulus",
+        "short_crack_um",
+        "shape_factor",
+    )
+    modulus: float | None = None  # type: ignore[assignment]
+    density_per_mm3: float
+    above_um: float = field(metadata={"limits": {"at_least": 0}})
+    tail_scale_um: float
+    tail_shape: float = 0.0
+    threshold_scale_mpa_sqrt_m: float
+    short_crack_um: float = 0.0
+    shape_factor: float
+    kappa: float | None = None
+    ratio: float = -1.0
+
+    def __post_init__(self) -> None:
+        if self.reference_volume_mm3 is not None or self.reference_area_mm2 is not None:
+            raise InputError(
+                "pore_population takes no reference volume or area: density_per_mm3 sets its size "
+                "effect. Remove that key."
+            )
+        self._check_parameters()
+
+    @property
+    def threshold_mpa(self) -> float:
+        """The amplitude in MPa at which ΔK of the smallest counted pore reaches the scale."""
+        scale = self.threshold_scale_mpa_sqrt_m
+        return float(threshold_amplitude(scale, self._smallest_um, self.shape_factor))
+
+    def equivalent_stress(
+        self, stress_mpa: ArrayLike, ratio: float = -1.0, fibre: ArrayLike | None = None
+    ) -> Floats:
+        return _opening_stress(self, stress_mpa, ratio)
+
+    def _stress_with_mean(self, amplitude_mpa: Floats, mean_mpa: Floats) -> Floats:
+        return _opening_stress_with_mean(self, amplitude_mpa, mean_mpa)
+
+    def _hazard_density(self, stress_mpa: Floats) -> Floats:
+        critical = critical_length(self, stress_mpa)
+        chance = crack_chance(
+            critical, self._smallest_um, self.tail_scale_um, self.tail_shape, self.modulus
+        )
+        return self.density_per_mm3 * chance
+
+    def _density_at_cut(self, stress_mpa: Floats) -> Floats:
+        """The part of the hazard density in which even the smallest counted pore would crack."""
+        critical = critical_length(self, stress_mpa)
+        return self.density_per_mm3 * smallest_cracks(critical, self._smallest_um, self.modulus)
+
+    @property
+    def _smallest_um(self) -> Floats:
+        return np.asarray(np.maximum(self.above_um + self.short_crack_um, 1e-9))
+
+
+def critical_length(pores: Pores | PorePopulation, stress_mpa: Floats) -> Floats:
+    """The length in µm at which ΔK reaches the scale of the threshold; infinite with no stress."""
+    at_one_mpa = transition_size(1.0, pores.threshold_scale_mpa_sqrt_m, pores.shape_factor)
+    with np.errstate(divide="ignore", over="ignore"):
+        return np.asarray(at_one_mpa / stress_mpa**2)
+
+
+def _opening_weights(pores: Pores | PorePopulation) -> tuple[float, float]:
+    """The weights of the amplitude and of the mean of the normal stress in Kmax − κ·Kmin."""
+    kappa = 1.0 if pores.kappa is None else pores.kappa
+    no_mean, equal_mean = 1 / threshold_factor([-1, 0], kappa, pores.ratio)
+    return no_mean, equal_mean - no_mean
+
+
+def _opening_stress(pores: Pores | PorePopulation, stress_mpa: ArrayLike, ratio: float) -> Floats:
+    """The driving force on the worst plane, as an amplitude at the mechanism's own load ratio."""
+    if pores.kappa is None:
+        pores._require_ratio(pores.ratio, ratio, "give it a kappa")
+    of_amplitude, of_mean = _opening_weights(pores)
+    from_mean = of_mean * mean_over_amplitude(ratio)
+
+    def driving_force(amplitude: Floats) -> Floats:
+        return np.asarray(of_amplitude * np.abs(amplitude) + from_mean * amplitude)
+
+    principal = principal_stresses(stress_mpa)
+    largest = np.maximum(driving_force(principal[..., 0]), driving_force(principal[..., 2]))
+    return np.asarray(np.maximum(largest, 0))[()]
+
+
+def _opening_stress_with_mean(
+    pores: Pores | PorePopulation, amplitude_mpa: Floats, mean_mpa: Floats
+) -> Floats:
+    """The same with a static stress. The worst plane opens at one end of the cycle or the other."""
+    if pores.kappa is None:
+        raise pores._no_mean_term("give it a kappa")
+    of_amplitude, of_mean = _opening_weights(pores)
+    cyclic = of_amplitude * amplitude_mpa
+    static = of_mean * mean_mpa
+    at_peak = principal_stresses(static + cyclic)[..., 0]
+    at_trough = principal_stresses(static - cyclic)[..., 0]
+    return np.maximum(np.maximum(at_peak, at_trough), 0)
