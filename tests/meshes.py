@@ -55,6 +55,25 @@ def quarter_plate(side):
     return place
 
 
+def mesh_cards(kind, points, cells):
+    """The lines of a CalculiX deck that define the nodes, and the elements as the set ALL."""
+    lines = [
+        "*NODE",
+        *(f"{n}, {a:.10g}, {b:.10g}, {c:.10g}" for n, (a, b, c) in enumerate(points, 1)),
+    ]
+    lines.append(f"*ELEMENT, TYPE={CALCULIX[kind]}, ELSET=ALL")
+    for number, nodes in enumerate(cells + 1, 1):
+        lines += data_lines([number, *nodes])
+    return lines
+
+
+def data_lines(numbers):
+    """CalculiX takes 16 entries on a line."""
+    words = [str(number) for number in numbers]
+    rows = [", ".join(words[i : i + 16]) for i in range(0, len(words), 16)]
+    return ",\n".join(rows).splitlines()
+
+
 def solve_plate(folder, kind, counts, side, *, fixed_x):
     """Stretch a quarter plate along y in plane strain, by about 100 MPa; return the .frd file.
 
@@ -65,14 +84,7 @@ def solve_plate(folder, kind, counts, side, *, fixed_x):
     young, poisson = 200_000, 0.3
     held = [(x, fixed_x, 1, 0), (y, 0, 2, 0), (z, 0, 3, 0), (z, 1, 3, 0)]
     held.append((y, side, 2, 100 * side * (1 - poisson**2) / young))
-    lines = [
-        "*NODE",
-        *(f"{n}, {a:.10g}, {b:.10g}, {c:.10g}" for n, (a, b, c) in enumerate(points, 1)),
-    ]
-    lines.append(f"*ELEMENT, TYPE={CALCULIX[kind]}, ELSET=ALL")
-    for number, nodes in enumerate(cells[kind] + 1, 1):
-        words = [str(number), *map(str, nodes)]
-        lines.append(",\n".join(", ".join(words[i : i + 16]) for i in range(0, len(words), 16)))
+    lines = mesh_cards(kind, points, cells[kind])
     lines += ["*MATERIAL, NAME=STEEL", "*ELASTIC", f"{young}, {poisson}"]
     lines += ["*SOLID SECTION, ELSET=ALL, MATERIAL=STEEL", "*STEP", "*STATIC", "*BOUNDARY"]
     for along, at, axis, move in held:

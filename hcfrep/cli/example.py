@@ -16,8 +16,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 def _description(path: Path) -> str:
     """The first words of a file's credit, or else of the file, which starts with a comment."""
     credit = path.with_suffix(".md")
-    with (credit if credit.exists() else path).open(encoding="utf-8", errors="ignore") as file:
-        lines = [line.strip("# `") for line in file.read(1000).splitlines()]
+    described = credit if credit.exists() and path.suffix != ".nam" else path
+    with described.open(encoding="utf-8", errors="ignore") as file:
+        lines = [line.strip("#* `") for line in file.read(1000).splitlines()]
     return next((line for line in lines if line and line != path.name), "")
 
 
@@ -32,7 +33,7 @@ def run(args: Namespace) -> int:
         print("Copy one to the current folder with: hcfrep example NAME")
         return 0
     source = example_path(args.name)
-    files = [path for path in (source, source.with_suffix(".md")) if path.exists()]
+    files = sorted(source.parent.glob(f"{source.stem}.*"))  # with its credit, and any zones
     for path in files:
         copy = Path(path.name)
         if copy.exists() and not args.force and copy.read_bytes() != path.read_bytes():

@@ -127,7 +127,7 @@ def test_a_preloaded_bar_solved_by_calculix(part):
     eye, shank = sizes = allowable_um(np.array([40, 50]), np.array([100, 20]))
     assert found["failure_probability"] == pytest.approx(probability(1000, sizes), rel=1e-3)
     assert zones(found) == pytest.approx(
-        {"E": eye, "EYE": eye, "SHANK": shank, "BOTH": eye}, rel=1e-4
+        {"E": eye, "Eye": eye, "Shank": shank, "Both": eye}, rel=1e-4
     )
     doubled = part("job.frd --step 2 --mean job.frd --mean-step 1")
     assert any("still carries the preload" in text for text in doubled["warnings"])

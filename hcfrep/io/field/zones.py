@@ -51,6 +51,7 @@ def read_element_sets(path: Path, labels: pd.Index | None) -> Zones:
         )
     numbers = labels.get_level_values("element")
     sets: dict[str, list[NDArray[np.bool_]]] = {}
+    spellings: dict[str, str] = {}  # the solvers ignore case; a name is shown as it first stands
     for keyword, options, lines in _cards(path):
         if keyword in ("ELSET", "ELEMENT") and "ELSET" in options:
             try:
@@ -60,8 +61,10 @@ def read_element_sets(path: Path, labels: pd.Index | None) -> Zones:
                     f"{path}: the set {options['ELSET']!r:.80} cannot be read ({error!s:.80}). "
                     "Give the deck that was solved."
                 ) from None
-            sets.setdefault(options["ELSET"], []).extend(members)
-    held = {name: np.any(members, axis=0) for name, members in sets.items()}
+            name = options["ELSET"].upper()
+            spellings.setdefault(name, options["ELSET"])
+            sets.setdefault(name, []).extend(members)
+    held = {spellings[name]: np.any(members, axis=0) for name, members in sets.items()}
     zones = {name: np.flatnonzero(mask) for name, mask in held.items() if mask.any()}
     if not 0 < len(zones) <= MOST_ZONES:
         raise InputError(
@@ -81,7 +84,7 @@ def _members(
     """Masks whose union is the elements of one card."""
     rows = [re.findall(r"[^,\s]+", line) for line in lines]
     if keyword == "ELEMENT":
-        return [numbers.isin(_element_numbers(options.get("TYPE", ""), rows))]
+        return [numbers.isin(_element_numbers(options.get("TYPE", "").upper(), rows))]
     if "GENERATE" in options:
         given = numbers.to_numpy(int)
         masks = []
@@ -103,16 +106,16 @@ def _element_numbers(kind: str, rows: list[list[str]]) -> list[int]:
 
 
 def _cards(path: Path) -> Iterator[tuple[str, dict[str, str], list[str]]]:
-    """Each keyword with its options and its lines of data, in capitals."""
+    """Each keyword with its options and its lines of data. All but values are in capitals."""
     card: tuple[str, dict[str, str], list[str]] = ("", {}, [])
-    for line in map(str.upper, _lines(path, ())):
+    for line in _lines(path, ()):
         if line.startswith("*"):
             yield card
             keyword, *options = line.removeprefix("*").replace(" ", "").split(",")
             pairs = (option.partition("=") for option in options)
-            card = (keyword, {key: value.strip('"') for key, _, value in pairs}, [])
+            card = (keyword.upper(), {key.upper(): value.strip('"') for key, _, value in pairs}, [])
         else:
-            card[2].append(line)
+            card[2].append(line.upper())
     yield card
 
 
