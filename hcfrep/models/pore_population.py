@@ -10,10 +10,12 @@ from scipy.special import boxcox, roots_legendre
 
 from hcfrep.arrays import Floats
 from hcfrep.models.roots import TINY
+from hcfrep.models.stress import blocks
 
 _NODES, _WEIGHTS = roots_legendre(48)
 # The integral over the threshold leaves out what is rarer than exp(-36), or 2e-16.
 _RAREST = 36.0
+_VALUES_AT_ONCE = 16384
 
 
 def tail_survival(excess_um: ArrayLike, scale_um: ArrayLike, shape: ArrayLike) -> Floats:
@@ -65,8 +67,9 @@ def crack_chance(
     end = np.clip(power * np.log(longest / critical), start, np.log(_RAREST))
     half_width = (end - start) / 2
     between = np.zeros(())
-    for node, weight in zip(_NODES, _WEIGHTS, strict=True):
-        v = start + half_width * (1 + node)
+    # A few stresses take all the nodes at once, and many take them in turn.
+    for block in blocks(len(_NODES), max(1, _VALUES_AT_ONCE // max(half_width.size, 1))):
+        v = start + np.multiply.outer(1 + _NODES[block], half_width)
         longer = tail_survival(critical * np.exp(v / power) - smallest_um, scale_um, shape)
-        between = between + weight * longer * np.exp(v - np.exp(v))
+        between = between + np.einsum("i,i...", _WEIGHTS[block], longer * np.exp(v - np.exp(v)))
     return np.asarray(smallest_cracks(critical_um, smallest_um, modulus) + half_width * between)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from scipy.special import softmax
 
 from hcfrep.arrays import Floats, require
-from hcfrep.display import ShownAsTable
+from hcfrep.display import ShownAsTable, with_progress
 from hcfrep.errors import InputError, RangeWarning
 from hcfrep.models.distributions import Weibull
 from hcfrep.models.laws import Competing, Law
@@ -112,6 +112,7 @@ class Assessment(ShownAsTable):
     has_mean: bool = field(default=False, repr=False)
     _pores: PoreStresses | None = field(default=None, repr=False)
     _uncertainty: Uncertainty | None = field(default=None, repr=False)
+    _progress: bool | None = field(default=None, repr=False)
 
     @property
     def risk(self) -> Floats:
@@ -172,9 +173,13 @@ class Assessment(ShownAsTable):
         tuple of float or None
             The lower and the upper bound; None if the material states no uncertainty.
         """
+        return self._load_bounds(probability, float(self.load_factor(probability)), confidence)
+
+    def _load_bounds(
+        self, probability: float, estimate: float, confidence: float
+    ) -> tuple[float, float] | None:
         if self._uncertainty is None:
             return None
-        estimate = float(self.load_factor(probability))
         guess = estimate if 0 < estimate < np.inf else self.load
         return self._uncertainty.load_bounds(-np.log1p(-probability), guess, confidence)
 
@@ -268,7 +273,6 @@ class Assessment(ShownAsTable):
         dict
             The keys that ``hcfrep part --json`` prints. A number that is not finite is None.
         """
-        factors = self.load_factor(probabilities)
         interval = self.failure_probability_interval(confidence)
         content = {
             "failure_probability": self.failure_probability,
@@ -278,13 +282,8 @@ class Assessment(ShownAsTable):
             "load": self.load,
             "mechanisms": self._rows(),
             "load_factors": [
-                {
-                    "probability": probability,
-                    "load_factor": factor,
-                    "interval": _bounds(self.load_factor_interval(probability, confidence)),
-                    "small_pores_matter": self._small_pores_matter(factor),
-                }
-                for probability, factor in zip(probabilities, factors, strict=True)
+                self._load_factor_row(probability, confidence)
+                for probability in with_progress(probabilities, "load factors", self._progress)
             ],
             "crack_probability": crack_probability,
             "allowable_size_um": None,
@@ -298,6 +297,15 @@ class Assessment(ShownAsTable):
         if zones:
             content["zones"] = self._allowable_rows(zones, crack_probability, confidence)
         return dict(strict_json(content))
+
+    def _load_factor_row(self, probability: float, confidence: float) -> dict[str, Any]:
+        factor = float(self.load_factor(probability))
+        return {
+            "probability": probability,
+            "load_factor": factor,
+            "interval": _bounds(self._load_bounds(probability, factor, confidence)),
+            "small_pores_matter": self._small_pores_matter(factor),
+        }
 
     def _allowable_rows(
         self, zones: Mapping[str, ArrayLike] | None, crack_probability: float, confidence: float
@@ -345,12 +353,11 @@ def combine_mechanisms(
     copies: float,
     fibre: Floats | None,
     volume_mm3: Floats,
+    progress: bool | None,
 ) -> Assessment:
     """Let the mechanisms compete: each is a law of the multiplier of the amplitudes."""
     pairs = list(zip(material.mechanisms, integrals, strict=True))
-    laws = {
-        mechanism.name: _law(mechanism, integral, copies, load) for mechanism, integral in pairs
-    }
+    laws = {mechanism.name: _law(mechanism, integral, copies) for mechanism, integral in pairs}
     log_hazards = np.array([_log_hazard(*pair, copies, load) for pair in pairs])
     shares = softmax(log_hazards) if np.isfinite(log_hazards).any() else np.zeros(len(pairs))
     with np.errstate(over="ignore"):
@@ -397,13 +404,14 @@ def combine_mechanisms(
         has_mean=any(integral.points and integral.points.has_mean for integral in integrals),
         _pores=PoreStresses(material, pore_peaks) if pore_peaks else None,
         _uncertainty=Uncertainty(material, integrals, copies) if material.draws else None,
+        _progress=progress,
     )
 
 
-def _law(mechanism: Mechanism, integral: Integral, copies: float, load: float) -> Law:
+def _law(mechanism: Mechanism, integral: Integral, copies: float) -> Law:
     if integral.points is None:
         return Weibull(_load_scale(mechanism, integral, copies), mechanism.modulus)
-    return LoadLaw(integral.points, copies, load)
+    return LoadLaw(integral.points, copies)
 
 
 def _log_hazard(mechanism: Mechanism, integral: Integral, copies: float, load: float) -> float:

@@ -37,7 +37,7 @@ def with_mean(stress: Floats, mean_mpa: ArrayLike | None) -> Floats:
     """Rows of six amplitudes, followed by the six static stresses if there are any."""
     if mean_mpa is None:
         return stress
-    mean = require("mean_mpa", mean_mpa, above=-1e30, below=1e30)
+    mean = _finite("mean_mpa", mean_mpa)
     if mean.shape not in ((6,), stress.shape):
         raise InputError(
             f"mean_mpa needs a tensor for each amplitude, of shape {stress.shape}, or one of shape "
@@ -47,18 +47,23 @@ def with_mean(stress: Floats, mean_mpa: ArrayLike | None) -> Floats:
 
 
 def checked_stress(stress_mpa: ArrayLike) -> Floats:
-    """The stresses as finite (n, 6) rows. An array of floats is not copied."""
-    if not (isinstance(stress_mpa, np.ndarray) and stress_mpa.dtype.kind == "f"):
-        stress_mpa = require("stress_mpa", stress_mpa)
-    stress = np.atleast_2d(np.asarray(stress_mpa))
+    """The stresses as finite (n, 6) rows."""
+    stress = np.atleast_2d(_finite("stress_mpa", stress_mpa))
     if stress.shape[1:] != (6,) or not len(stress):
         raise InputError(
             "stress_mpa needs one or more rows of six components (xx, yy, zz, xy, yz, xz); "
             f"got shape {stress.shape}."
         )
+    return stress
+
+
+def _finite(name: str, given: ArrayLike) -> Floats:
+    """Stresses whose cubes are finite. An array of floats is not copied."""
+    is_floats = isinstance(given, np.ndarray) and given.dtype.kind == "f"
+    stress = np.asarray(given) if is_floats else require(name, given)
     # The two quick tests allocate nothing; `require` names the value that fails them.
-    if not (is_moderate(stress) or -1e30 < stress.min() <= stress.max() < 1e30):
-        require("stress_mpa", stress, above=-1e30, below=1e30)
+    if stress.size and not (is_moderate(stress) or -1e30 < stress.min() <= stress.max() < 1e30):
+        require(name, stress, above=-1e30, below=1e30)
     return stress
 
 

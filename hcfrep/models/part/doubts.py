@@ -7,11 +7,10 @@ import numpy as np
 from hcfrep.models.material import Material, PorePopulation, Pores
 from hcfrep.models.part.allowable import cracking_size
 from hcfrep.models.part.integral import Integral
-from hcfrep.models.part.levels import Levels
-from hcfrep.models.part.points import StressPoints
-from hcfrep.models.stress import blocks
+from hcfrep.models.part.points import StressPoints, cycle_stress
 
 _NOTABLE = 0.1  # a fraction of a hazard
+_JUDGED = 1000  # points
 _WIDE_SCATTER = 10  # a modulus: the threshold varies by over 12 %
 
 
@@ -27,7 +26,7 @@ def doubts(material: Material, integrals: Sequence[Integral], load: float) -> li
                 "the pores above a lower cut, from a finer scan if need be."
             )
         if points.has_mean:
-            notes += _static_stress(points, load)
+            notes += _static_stress(points)
     return notes
 
 
@@ -64,23 +63,22 @@ def _counted_twice(material: Material) -> list[str]:
     return notes
 
 
-def _static_stress(points: StressPoints, load: float) -> list[str]:
+def _static_stress(points: StressPoints) -> list[str]:
     """Say where the mean-stress term is stretched: to a high load ratio, or into compression."""
     mechanism = points.mechanism
-    stress = points.stress(load)
-    hazards = points.hazards(stress)
+    running = points.hazards.cumsum()
+    hazard = running[-1]
+    # Points that each stand for an equal part of the hazard.
+    at_risk = np.searchsorted(running, hazard * (np.arange(_JUDGED) + 0.5) / _JUDGED)
+    static = cycle_stress(mechanism, points.tensors[at_risk], points.ratio, 0.0)
     notes = []
-    if hazards[points.stress(0.0) > stress / 2].sum() > _NOTABLE * hazards.sum():
+    if hazard and np.mean(static > points.stress[at_risk] / 2) > _NOTABLE:
         notes.append(
             f"Where {mechanism.name!r} is at risk, the static stress gives over half of the "
             "equivalent stress. The mean-stress term is linear, and counts a static stress even "
             "with no cycle. Confirm it by tests at so high a load ratio, and check for yielding."
         )
-    reversed_stress = np.concatenate(
-        [mechanism.equivalent_stress(points.tensors[block, :6]) for block in blocks(len(stress))]
-    )
-    without = Levels.of(load * reversed_stress, points.size).hazard(mechanism)
-    if hazards.sum() < without / 2:
+    if hazard < points.without_mean.levels(points.load).hazard(mechanism) / 2:
         notes.append(
             f"A compressive static stress lowers the hazard of {mechanism.name!r} by over half. "
             "That extends the mean-stress term below R = -1. Confirm it by tests, and see that the "

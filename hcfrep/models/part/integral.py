@@ -39,12 +39,11 @@ class Integral:
     points: StressPoints | None = None
 
 
-def integrate_points(
-    points: StressPoints, load: float, peaks_mpa: Floats | None = None
-) -> Integral:
-    """Integrate any hazard at one load. ``peaks_mpa`` is needed if elements have several points."""
-    stress = points.stress(load)
-    hazard = points.hazards(stress)
+def integrate_points(points: StressPoints, peaks_mpa: Floats | None = None) -> Integral:
+    """Integrate any hazard. ``peaks_mpa`` is needed if elements have several points."""
+    load = points.load
+    stress = points.stress
+    hazard = points.hazards
     peaks = stress if peaks_mpa is None else peaks_mpa
     if points.owners is not None:
         hazard = np.bincount(points.owners, hazard, len(peaks)).astype(float)
@@ -57,9 +56,9 @@ def integrate_points(
             "Check the unit and the load multiplier."
         )
     effective_size = total / at_peak if total and at_peak else 0.0
-    hazard /= total or 1
+    risk = hazard / (total or 1)
     modulus = points.levels(load).slope(points.mechanism)
-    return Integral(peak / load, effective_size, hazard, modulus, peaks / load, points)
+    return Integral(peak / load, effective_size, risk, modulus, peaks / load, points)
 
 
 def integrate_uniform(mechanism: Mechanism, stress: Floats, size: Floats) -> Integral:

@@ -1,6 +1,7 @@
 """A part as weighted points, for a hazard that is no single power of the load."""
 
-from dataclasses import dataclass, field
+import math
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,10 +11,12 @@ from hcfrep.arrays import Floats, Indices
 from hcfrep.models.laws import Law
 from hcfrep.models.material import Material, Mechanism, PorePopulation
 from hcfrep.models.part.levels import FINE, Levels, level_numbers
+from hcfrep.models.part.thinning import Groups
 from hcfrep.models.stress import blocks
 
 _FEW_POINTS = 5000  # about as many as there are levels
-_MOST_KEPT = 500  # loads whose levels are remembered
+_MOST_UNTHINNED = 30_000  # points with a static stress that are all visited at every load
+_SPAN = 3.0  # the highest load over the lowest, for which one thinned field serves
 _HIGHEST_LOAD = 1e30  # the cubes of the stresses must stay finite
 
 
@@ -43,36 +46,31 @@ def _has_mean(tensors: Floats) -> bool:
 class StressPoints:
     """The tensors at points that each stand for a volume or an area, as one mechanism sees them.
 
-    ``owners`` gives the element of each point, unless each point is an element.
+    ``load`` is the applied load. ``owners`` gives the element of each point, unless each point is
+    an element.
     """
 
     mechanism: Mechanism
     ratio: float
+    load: float
     tensors: Floats
     size: Floats
     owners: Indices | None = None
-    _levels: dict[float, Levels] = field(default_factory=dict)
+    _spans: dict[int, Groups] = field(default_factory=dict)
 
     @property
     def has_mean(self) -> bool:
         return _has_mean(self.tensors)
 
-    def stress(self, load: float) -> Floats:
-        """The equivalent stress at each point."""
-        return self._evaluate(load) if self.has_mean else load * self._unit_stress
+    @cached_property
+    def stress(self) -> Floats:
+        """The equivalent stress of each point at the applied load."""
+        return self._stress_at(self.load)
 
-    def levels(self, load: float) -> Levels:
-        """The field at a load. With a static stress, each new load takes a pass over the points."""
-        if not self.has_mean:
-            return self._unit_levels.times(load)
-        if load not in self._levels:
-            if len(self._levels) >= _MOST_KEPT:
-                self._levels.clear()
-            self._levels[load] = Levels.of(self.stress(min(load, _HIGHEST_LOAD)), self.size)
-        return self._levels[load]
-
-    def hazards(self, stress: Floats) -> Floats:
-        """The hazard of each point, from its equivalent stress."""
+    @cached_property
+    def hazards(self) -> Floats:
+        """The hazard of each point at the applied load."""
+        stress = self.stress
         density = self.mechanism._hazard_density
         is_costly = isinstance(self.mechanism, PorePopulation) and self.mechanism.modulus
         if not is_costly or len(stress) <= _FEW_POINTS:
@@ -90,14 +88,34 @@ class StressPoints:
         return np.maximum(intercept[numbers] + slope[numbers] * stress, 0) * self.size
 
     @cached_property
-    def _unit_stress(self) -> Floats:
-        return self._evaluate(1.0)
+    def without_mean(self) -> "StressPoints":
+        """The same points, fully reversed."""
+        return replace(self, tensors=self.tensors[:, :6], _spans={})
+
+    def levels(self, load: float) -> Levels:
+        """The field at any load."""
+        if not self.has_mean or load == self.load:
+            return self._applied_levels.times(load / self.load)
+        load = min(max(load, 1 / _HIGHEST_LOAD), _HIGHEST_LOAD)
+        if len(self.size) <= _MOST_UNTHINNED:
+            return Levels.of(self._stress_at(load), self.size)
+        groups = self._groups(math.floor(math.log(load / self.load, _SPAN)))
+        at_points = cycle_stress(self.mechanism, self.tensors[groups.points], self.ratio, load)
+        return Levels.of(groups.stress(load, at_points), groups.size)
 
     @cached_property
-    def _unit_levels(self) -> Levels:
-        return Levels.of(self._unit_stress, self.size)
+    def _applied_levels(self) -> Levels:
+        return Levels.of(self.stress, self.size)
 
-    def _evaluate(self, load: float) -> Floats:
+    def _groups(self, span: int) -> Groups:
+        """The thinned field for one span of loads. The spans are counted from the applied load."""
+        if span not in self._spans:
+            loads = self.load * _SPAN**span, self.load * _SPAN ** (span + 1)
+            stresses = [self.stress if x == self.load else self._stress_at(x) for x in loads]
+            self._spans[span] = Groups.of(loads, stresses, self.without_mean.stress, self.size)
+        return self._spans[span]
+
+    def _stress_at(self, load: float) -> Floats:
         stress = np.empty(len(self.size))
         for block in blocks(len(stress)):
             stress[block] = cycle_stress(self.mechanism, self.tensors[block], self.ratio, load)
@@ -111,13 +129,14 @@ class LoadLaw(Law):
 
     points: StressPoints
     copies: float
-    typical: float
 
     def cumulative_hazard(self, x: ArrayLike) -> Floats:
         loads = np.maximum(np.asarray(x, dtype=float), 0)
+        # A search repeats its start, and each root that it has found.
+        distinct, positions = np.unique(loads, return_inverse=True)
         mechanism = self.points.mechanism
-        hazards = [self.points.levels(load).hazard(mechanism) for load in loads.ravel().tolist()]
-        return self.copies * np.reshape(hazards, loads.shape)[()]
+        hazards = [self.points.levels(load).hazard(mechanism) for load in distinct.tolist()]
+        return self.copies * np.take(hazards, positions).reshape(loads.shape)[()]
 
     def _guess(self, hazard: Floats) -> Floats:
-        return np.full(np.shape(hazard), self.typical)
+        return np.full(np.shape(hazard), self.points.load)

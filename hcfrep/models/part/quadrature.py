@@ -95,12 +95,14 @@ def assess_mesh(
         else:
             size = mesh.area_mm2 if mechanism.on_surface else volume
             if keeps_points:
-                integral = integrate_points(StressPoints(mechanism, ratio, tensors, size), load)
+                integral = integrate_points(StressPoints(mechanism, ratio, load, tensors, size))
             else:
                 integral = sum_elements(mechanism, tensors, size, mesh.fibre, ratio, progress)
         integrals.append(integral)
         notes += _coarse_mesh_warning(mesh, mechanism, integral, ratio)
-    return combine_mechanisms(material, integrals, notes, ratio, load, copies, mesh.fibre, volume)
+    return combine_mechanisms(
+        material, integrals, notes, ratio, load, copies, mesh.fibre, volume, progress
+    )
 
 
 def _fibre(mesh: Mesh, elements: Indices) -> Floats | None:
@@ -164,11 +166,12 @@ class _NodalField:
         points = StressPoints(
             self.mechanism,
             self.ratio,
+            load,
             np.concatenate(tensors),
             np.concatenate(weights),
             np.concatenate(owners),
         )
-        return integrate_points(points, load, self._by_element(bound))
+        return integrate_points(points, self._by_element(bound))
 
     def _refine(self, modulus: float, bound: Floats, load: float) -> tuple[Integral, Indices]:
         name = self.mechanism.name

@@ -102,12 +102,14 @@ def assess_part(
                 )
             size = _checked_sizes("area_mm2", area_mm2, len(stress))
         if needs_points(material, mechanism, stress):
-            integral = integrate_points(StressPoints(mechanism, ratio, stress, size), load)
+            integral = integrate_points(StressPoints(mechanism, ratio, load, stress, size))
         else:
             integral = sum_elements(mechanism, stress, size, directions, ratio, progress)
         integrals.append(integral)
         notes += _few_elements_warning(mechanism, integral, size)
-    return combine_mechanisms(material, integrals, notes, ratio, load, copies, directions, volume)
+    return combine_mechanisms(
+        material, integrals, notes, ratio, load, copies, directions, volume, progress
+    )
 
 
 def sum_elements(

@@ -1,30 +1,39 @@
 """Bounds on the results for a part, from the draws of its material."""
 
 from collections.abc import Sequence
+from copy import copy
 
 import numpy as np
 
-from hcfrep.arrays import Floats, require
+from hcfrep.arrays import Floats, Indices, require
 from hcfrep.errors import InputError
 from hcfrep.models.material import Material
 from hcfrep.models.part.integral import Integral
 from hcfrep.models.part.levels import Levels
 from hcfrep.models.roots import solve_increasing
 
+_CLOSE_ENOUGH = 1e-4  # a fraction of a hazard, far below the error of the coarse levels
+
 
 def bounds_of(draws: Floats, confidence: float) -> Floats:
-    """The k-th lowest and the k-th highest of n draws.
+    """The k-th lowest and the k-th highest of the draws."""
+    rank = _rank(len(draws), confidence)
+    return np.sort(draws)[[rank - 1, -rank]]
 
-    A further draw falls beyond each with the chance k/(n + 1), which is at most (1 − confidence)/2.
+
+def _rank(count: int, confidence: float) -> int:
+    """The largest k for which k/(n + 1) is at most (1 − confidence)/2.
+
+    That is the chance that a further draw falls beyond the k-th of n.
     """
     tail = (1 - float(require("confidence", confidence, above=0, below=1))) / 2
-    rank = int((len(draws) + 1) * tail + 1e-9)
+    rank = int((count + 1) * tail + 1e-9)
     if rank < 1:
         raise InputError(
-            f"The material's {len(draws)} draws give no interval at a confidence of "
-            f"{confidence:g}. Ask for at most {1 - 2 / (len(draws) + 1):.4g}, or make more draws."
+            f"The material's {count} draws give no interval at a confidence of "
+            f"{confidence:g}. Ask for at most {1 - 2 / (count + 1):.4g}, or make more draws."
         )
-    return np.sort(draws)[[rank - 1, -rank]]
+    return rank
 
 
 class Uncertainty:
@@ -38,30 +47,49 @@ class Uncertainty:
 
     def hazard_bounds(self, load: float, confidence: float) -> Floats:
         """The lower and the upper bound on the hazard at a load."""
-        hazards = np.zeros(self.count)
-        for mechanism, integral in zip(self.drawn, self.integrals, strict=True):
-            hazards += _levels(integral, load).hazard(mechanism)
-        return self.copies * bounds_of(hazards, confidence)
+        return bounds_of(self._hazards(load, np.arange(self.count)), confidence)
 
     def load_bounds(self, hazard: float, guess: float, confidence: float) -> tuple[float, float]:
-        """Bounds on the load that gives a hazard.
+        """Bounds on the load that gives a hazard: the loads at which few, and most, draws do."""
+        rank = _rank(self.count, confidence)
+        at_guess = self._hazards(guess, np.arange(self.count))
+        lower = self._load_at_rank(hazard, guess, at_guess, rank)
+        upper = self._load_at_rank(hazard, guess, at_guess, self.count + 1 - rank)
+        return lower, upper
 
-        Every draw's hazard rises with the load. So the lower bound is the load at which the upper
-        bound on the hazard reaches the target, and the other way round.
+    def _load_at_rank(self, target: float, guess: float, at_guess: Floats, rank: int) -> float:
+        """The load at which ``rank`` of the draws have reached a hazard.
+
+        Every draw's hazard rises with the load, so each trial brackets the root of every draw. A
+        later trial evaluates only the draws whose brackets hold it, which soon are few.
         """
-        known: dict[float, Floats] = {}
+        too_low = np.where(at_guess < target, guess, 0)
+        too_high = np.where(at_guess < target, np.inf, guess)
 
-        def bounds_at(load: float) -> Floats:
-            rounded = float(f"{load:.5g}")  # the search then costs nothing beyond these digits
-            if rounded not in known:
-                known[rounded] = self.hazard_bounds(rounded, confidence)
-            return known[rounded]
+        def ranked_hazard(trial: Floats) -> float:
+            load = float(trial)
+            hazards = at_guess
+            if not np.isclose(load, guess, rtol=1e-12, atol=0):
+                hazards = np.where(load >= too_high, np.inf, 0)
+                undecided = np.flatnonzero((too_low < load) & (load < too_high))
+                hazards[undecided] = self._hazards(load, undecided)
+                reached = hazards[undecided] >= target
+                too_high[undecided[reached]] = load
+                too_low[undecided[~reached]] = load
+            hazard = float(np.sort(hazards)[-rank])
+            return target if abs(hazard - target) < _CLOSE_ENOUGH * target else hazard
 
-        def opposite_bounds(loads: Floats) -> list[float]:
-            return [bounds_at(loads[0])[1], bounds_at(loads[1])[0]]
+        return float(solve_increasing(ranked_hazard, target, guess))
 
-        lower, upper = solve_increasing(opposite_bounds, hazard, [guess, guess])
-        return float(lower), float(upper)
+    def _hazards(self, load: float, draws: Indices) -> Floats:
+        """The hazard of the part under some of the draws."""
+        hazards = np.zeros(len(draws))
+        for drawn, integral in zip(self.drawn, self.integrals, strict=True):
+            chosen = copy(drawn)
+            columns = {key: v for key, v in vars(drawn).items() if isinstance(v, np.ndarray)}
+            vars(chosen).update({key: column[draws] for key, column in columns.items()})
+            hazards += _levels(integral, load).hazard(chosen)
+        return self.copies * hazards
 
 
 def _levels(integral: Integral, load: float) -> Levels:

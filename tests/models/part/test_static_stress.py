@@ -103,3 +103,41 @@ def test_what_is_refused():
         assess_part(stress, 1, Material([MATRIX]), mean_mpa=np.zeros((3, 6)))
     with pytest.raises(InputError, match="mean_mpa must be a finite"):
         assess_part(stress, 1, Material([MATRIX]), mean_mpa=np.full(6, np.nan))
+
+
+def large_fields():
+    rng = np.random.default_rng(0)
+    count = 40_000
+    u, v, w = rng.random((3, count))
+    skin = -900 * v**0.1
+    return {
+        "unrelated": (rng.normal(0, 10, (count, 6)), rng.normal(0, 25, (count, 6))),
+        "peened": (stress_tensor(xx=60 * u), stress_tensor(xx=skin, yy=skin, zz=5 * w)),
+        "two spots": (
+            stress_tensor(xx=np.where(w < 0.5, 5, 150) * u**0.2),
+            stress_tensor(xx=np.where(w < 0.5, 100 * v, -500 - 300 * v)),
+        ),
+    }
+
+
+@pytest.mark.parametrize("name", ["unrelated", "peened", "two spots"])
+@pytest.mark.parametrize("mechanism", [MATRIX, POPULATION])
+def test_a_thinned_field_gives_the_load_factors_of_all_its_points(name, mechanism):
+    amplitude, mean = large_fields()[name]
+
+    def assess(load):
+        return assess_part(amplitude, 0.01, Material([mechanism]), mean_mpa=mean, load=load)
+
+    probabilities = [1e-5, 0.01, 0.5]
+    for probability, load in zip(probabilities, assess(1).load_factor(probabilities), strict=True):
+        below, above = (assess(load * x).failure_probability for x in (1 - 3e-4, 1 + 3e-4))
+        assert below < probability < above
+
+
+def test_a_result_keeps_its_own_copy_of_the_stresses():
+    amplitude = stress_tensor(xx=[30.0])
+    mean = stress_tensor(xx=[90.0])
+    result = assess_part(amplitude, 100, Material([MATRIX]), mean_mpa=mean)
+    amplitude *= 2
+    mean *= 2
+    assert result.load_factor(result.failure_probability) == pytest.approx(1)

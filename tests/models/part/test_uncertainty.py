@@ -97,3 +97,18 @@ def test_what_is_refused():
     ]:
         with pytest.raises(InputError, match=message):
             Material([MATRIX], draws=draws)
+
+
+@pytest.mark.parametrize("probability", [1e-6, 0.3])
+def test_load_bounds_are_order_statistics_of_the_closed_form(probability):
+    # Some draws have so few pores that no load fails 30 % of the bars.
+    rng = np.random.default_rng(2)
+    density = rng.lognormal(np.log(0.002), 1, 399)
+    scale = rng.lognormal(np.log(60), 0.2, 399)
+    draws = {"pores": {"density_per_mm3": density, "tail_scale_um": scale}}
+    case = {"mean_mpa": stress_tensor(xx=20)}
+    result = assess_part(stress_tensor(xx=50), 500, Material([PORES], draws=draws), **case)
+    excess = scale * np.log(500 * density / -np.log1p(-probability))
+    strength = 3.2 / (2 * 0.65 * np.sqrt(np.pi * 1e-6 * (100 + np.maximum(excess, 0))))
+    factors = np.sort(np.where(excess < 0, np.inf, (strength - 0.25 * 20) / 50))
+    assert result.load_factor_interval(probability) == pytest.approx(factors[[9, -10]], rel=1e-4)
