@@ -5,9 +5,10 @@ import nbformat
 import numpy as np
 import pytest
 from scipy.optimize import brentq, minimize
-from scipy.stats import gumbel_r
+from scipy.stats import gumbel_r, weibull_min
 
 from hcfrep import resources
+from hcfrep.models.distributions import Weibull
 
 
 def run_cells(name):
@@ -59,6 +60,144 @@ def test_the_closing_words_of_the_validation_hold(validation):
     assert machined.abs().min() > 2 * np.ptp(machined)
     assert (validation["in_titanium"][["Dang Van", "Pessard"]] > 0).all()
     assert (validation["shift"] > 0).all()
+
+
+@pytest.mark.xdist_group("validation")
+@pytest.mark.parametrize(("column", "mean_counts"), [("with_term", 1), ("baseline", 0)])
+def test_the_limits_with_a_mean_agree_with_the_closed_form(validation, column, mean_counts):
+    rows = validation["in_phase"]
+    alpha = 3 * rows.torsion_limit_MPa / rows.bending_limit_MPa - 1.5
+    cyclic = np.hypot(rows.sigma_a_MPa / 2, rows.tau_a_MPa) + alpha * rows.sigma_a_MPa / 3
+    factor = (rows.torsion_limit_MPa - mean_counts * alpha * rows.sigma_m_MPa / 3) / cyclic
+    np.testing.assert_allclose(rows[column], 100 * (factor - 1), atol=1e-3)
+
+
+@pytest.mark.xdist_group("validation")
+def test_the_mean_hydrostatic_stress_gives_the_published_crossland_index(validation):
+    """The table has no index for Dang Van, but Crossland's holds the same hydrostatic stress."""
+    rows = validation["in_phase"]
+    bending, torsion = rows.bending_limit_MPa, rows.torsion_limit_MPa
+    kept = (100 + rows.with_term) / (100 + rows.baseline)  # 1 − α·mean/torsion
+    mean = (1 - kept) * torsion / (3 * torsion / bending - 1.5)
+    shear = np.sqrt(rows.sigma_a_MPa**2 / 3 + rows.tau_a_MPa**2)
+    crossland = shear + (3 * torsion / bending - np.sqrt(3)) * (rows.sigma_a_MPa / 3 + mean)
+    np.testing.assert_allclose(100 * (crossland / torsion - 1), rows.I_crossland_pct, atol=0.35)
+
+
+@pytest.mark.xdist_group("validation")
+def test_the_words_on_the_mean_stress_hold(validation):
+    normal, shear = validation["normal_mean"], validation["shear_mean"]
+    assert list(normal.index) == [18, 29, 36, 40, 43]
+    assert list(shear.index) == [15, 17, 26, 31]
+    assert (normal.with_term < 0).all()
+    assert list(normal.index[normal.baseline < 0]) == [36]
+    assert list(normal.index[normal.with_term.abs() > 10]) == [36]
+    assert list(normal.index[normal.baseline.abs() > 10]) == [29]
+    assert list(shear.index[shear.with_term.abs() > 10]) == [15]
+    np.testing.assert_allclose(shear.with_term, shear.baseline, atol=1e-6)
+    errors = normal[["with_term", "baseline"]].abs()
+    assert errors.mean().idxmin() == "baseline"
+    assert errors[normal.material != "30NCD16"].mean().idxmin() == "with_term"
+    loaded, unloaded = validation["loaded"], validation["unloaded"]
+    assert (loaded.material == unloaded.material).all()
+    assert not unloaded[["sigma_m_MPa", "tau_m_MPa"]].any(axis=None)
+    assert (unloaded.with_term < 0).all()
+    mixes = [rows.tau_a_MPa / rows.sigma_a_MPa for rows in (loaded, unloaded)]
+    np.testing.assert_allclose(*mixes, rtol=0.01)
+
+
+@pytest.mark.xdist_group("validation")
+def test_the_predicted_lives_agree_with_scipy(validation):
+    for (start, target), row in validation["link"].iterrows():
+        shape, _, scale = weibull_min.fit(validation["lives"][start] / 1e5, floc=0)
+        median = 1e5 * scale * (np.log(2) * start / target) ** (1 / shape)
+        measured = np.sqrt(np.prod(np.sort(validation["lives"][target])[4:6].astype(float)))
+        assert row.error == pytest.approx(100 * (median / measured - 1), abs=0.02)
+
+
+@pytest.mark.xdist_group("validation")
+@pytest.mark.parametrize("k", [1, 10, 0.1])
+def test_the_prediction_interval_holds_its_confidence(validation, k):
+    """On another law, with long bars as the least of ten short ones, and fits by bisection."""
+    rng = np.random.default_rng(1)
+    repeats = 10_000
+    first, second = (
+        3 * rng.weibull(2.5, (repeats, 10, links)).min(axis=2)
+        for links in (round(max(1 / k, 1)), round(max(k, 1)))
+    )
+    low, high = np.full((repeats, 1), 0.1), np.full((repeats, 1), 50.0)
+    for _ in range(30):
+        shape = (low + high) / 2
+        weighted = np.average(np.log(first), axis=1, weights=first**shape, keepdims=True)
+        too_steep = weighted - np.log(first).mean(axis=1, keepdims=True) > 1 / shape
+        low, high = np.where(too_steep, low, shape), np.where(too_steep, shape, high)
+    scale = np.mean(first**shape, axis=1, keepdims=True) ** (1 / shape)
+    lower, upper = validation["prediction_interval"](Weibull(scale, shape), k).T
+    measured = np.sqrt(np.sort(second)[:, 4:6].prod(axis=1))
+    assert np.mean(measured < lower) == pytest.approx(0.025, abs=0.006)  # 3.4 standard errors
+    assert np.mean(measured > upper) == pytest.approx(0.025, abs=0.006)
+
+
+def statistics_by_scipy(cycles, lengths):
+    """Twice the log-likelihood that the weakest link, and no size effect, lose to a free power."""
+
+    def deviance(log_scale, shape, exponent):
+        scale = np.exp(log_scale) * lengths**-exponent
+        return -2 * weibull_min.logpdf(cycles / cycles.mean(), shape, scale=scale).sum()
+
+    free = minimize(lambda x: deviance(*x), [0.3, 3, 0.1], method="Nelder-Mead")
+    link = minimize(lambda x: deviance(*x, 1 / x[1]), [0.8, 3], method="Nelder-Mead")
+    none = minimize(lambda x: deviance(*x, 0), [0, 3], method="Nelder-Mead")
+    return link.fun - free.fun, none.fun - free.fun
+
+
+@pytest.mark.xdist_group("validation")
+def test_the_likelihood_ratios_agree_with_other_fits(validation):
+    # Computed by another program when the data were collected.
+    assert validation["shape"] == pytest.approx(3.66, abs=0.005)
+    assert validation["exponent"] == pytest.approx(0.114, abs=0.0005)
+    np.testing.assert_allclose(validation["ratios"].D, [6.8, 3.9], atol=0.05)
+
+    lengths, (observed,) = validation["lengths"], validation["observed"]
+    for extra_mm, loss in validation["shoulders"].D.items():
+        expected, _ = statistics_by_scipy(observed, lengths + extra_mm)
+        assert loss == pytest.approx(expected, abs=1e-3)
+
+
+@pytest.mark.xdist_group("validation")
+def test_the_simulated_p_values_do_not_depend_on_the_law(validation):
+    """Sets from another law, in which a bar is the least of its links of 5 mm, give the same p."""
+    lengths = validation["lengths"]
+    links = 7e5 * np.random.default_rng(1).weibull(1.5, (8000, len(lengths), 10))
+    weakest = np.where(np.arange(10) < lengths[:, None] / 5, links, np.inf).min(axis=2)
+    for name, statistic, sets in (
+        ("weakest link", validation["link_statistic"], weakest),
+        ("no size effect", validation["no_effect_statistic"], links[..., 0]),
+    ):
+        loss, p = validation["ratios"].loc[name, ["D", "p"]]
+        standard_error = np.sqrt(p * (1 - p) * (1 / 4000 + 1 / 8000))
+        assert np.mean(statistic(sets, lengths) >= loss) == pytest.approx(p, abs=3 * standard_error)
+
+
+@pytest.mark.xdist_group("validation")
+def test_the_words_on_the_lengths_hold(validation):
+    link, ratios = validation["link"], validation["ratios"]
+    sides = np.sign(link.error[link.missed]).to_dict()
+    assert sides == {(5, 20): -1, (20, 5): 1, (50, 5): 1}
+    assert not validation["no_effect"].missed.any()
+    assert validation["no_effect"].error.idxmax()[1] == 50
+    assert ratios.p["weakest link"] < 0.05 < ratios.p["no size effect"]
+    assert (ratios["p by χ²"] < 0.05).all()
+    assert (validation["shoulders"].p > 0.05).all()
+
+
+@pytest.mark.xdist_group("validation")
+def test_the_closing_chapter_quotes_the_misses_as_they_are_computed(validation):
+    text = (resources.BOOK / "synthesis.ipynb").read_text("utf-8")
+    errors = validation["in_phase"].with_term
+    assert f"{errors.max():.0f} % unsafe under a mean shear" in text
+    assert f"{-errors.min():.0f} % safe under a mean normal stress" in text
+    assert f"by up to {validation['link'].error.max():.0f} %" in text
 
 
 def test_the_closing_chapter_agrees_with_simulated_pores():
