@@ -1,6 +1,7 @@
 """Beyond the ledger: values found by other means, changed inputs, and simulated figures."""
 
 import math
+import re
 
 import numpy as np
 import pytest
@@ -60,6 +61,16 @@ def test_the_scatter_of_one_specimens_rise_is_that_of_simulated_sites(chapter_ru
     assert value == pytest.approx(100 * rises.std() / rises.mean(), rel=0.01)
 
 
+def test_specimens_built_site_by_site_follow_eqs_29_and_36(chapter_run):
+    text = chapter_run("doudard").text
+    broken = float(re.search(r"At 290 MPa, (\d+)% have an active site", text)[1])
+    rise = float(re.search(r"The specimens warm by ([\d.]+) ±", text)[1])
+    density = (290 / 390) ** 20
+    # Three standard errors of 10,000 specimens, and the rounding of what is shown.
+    assert broken == pytest.approx(100 * (1 - math.exp(-620 * density)), abs=1.7)
+    assert rise == pytest.approx(0.49 * 20 / 21 / 22 * 290**2 * density, abs=0.2)
+
+
 def test_fewer_than_three_sites_make_the_last_step_and_seldom_give_the_modulus(chapter_run):
     results = chapter_run("doudard").results
     stress = (8 * 21 * 22 / 20 / 0.49 * 390**20) ** (1 / 22)  # Eq 36 at 8 K
@@ -85,7 +96,7 @@ def test_another_modulus_warns_that_the_scale_no_longer_fits_the_mean_limit(chap
 
 
 def test_another_modulus_drops_our_remarks_on_the_papers_steel(chapter_run):
-    for remark in ("The Appendix reproduces", "is taken literally (", "The size of a site"):
+    for remark in ("The waist reproduces", "is taken literally (", "The size of a site"):
         assert remark in chapter_run("doudard").text
         assert remark not in chapter_run("doudard", **CHANGED).text
 
