@@ -1,5 +1,7 @@
 """A heating curve with its fit, and the S-N curves that follow from it."""
 
+from itertools import cycle
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FormatStrFormatter
@@ -64,11 +66,12 @@ def plot_sn_curves(
         Of failure, as fractions.
     """
     median = float(curves.fatigue_limit.quantile(0.5))
+    dashes = cycle(["--", "-", "-."])
     for probability in sorted(np.ravel(probabilities), reverse=True):
         limit = float(curves.fatigue_limit.quantile(probability))
         excess = np.clip(1.4 * median - limit, 0.1 * limit, 0.99 * limit)
         stress = limit + np.geomspace(2e-3 * median**2 / limit, excess, 80)
         label = f"{percent(probability)} broken"
-        ax.plot(curves.cycles(stress, probability), stress, label=label)
+        ax.plot(curves.cycles(stress, probability), stress, next(dashes), label=label)
     ax.set(xscale="log", xlabel="Cycles", ylabel="Stress amplitude (MPa)")
     ax.legend(loc="upper right")
