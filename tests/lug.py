@@ -114,7 +114,7 @@ def step_cards(points, cells, pin_force_n):
 def solve_lug(folder, refinement=1):
     """Write lug.inp and lug.nam, solve the two steps, and return lug.frd, which is binary."""
     points, cells = mesh(refinement)
-    lines = ["*HEADING", "A made-up lug of cast aluminium, in mm and MPa"]
+    lines = ["*HEADING", "Simulated: a made-up lug of cast aluminium, in mm and MPa"]
     lines += [*mesh_cards(KIND, points, cells), "*INCLUDE, INPUT=lug.nam"]
     lines += ["*MATERIAL, NAME=ALUMINIUM", "*ELASTIC", "72000, 0.33"]
     lines += ["*SOLID SECTION, ELSET=ALL, MATERIAL=ALUMINIUM", "*BOUNDARY"]

@@ -63,5 +63,6 @@ def test_the_command_in_its_credit_runs_with_no_warning(tmp_path, monkeypatch, c
     assert main([*command.replace("\\", "").split(), "--json"]) == 0
     found = json.loads(capsys.readouterr().out)
     assert found["warnings"] == []
+    assert found["input"]["comments"][0].startswith("Simulated")
     zones = sorted(found["zones"], key=lambda zone: zone["allowable_size_um"])
     assert [zone["name"] for zone in zones] == ["bore", "fillet", "body"]

@@ -57,9 +57,10 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("a static stress, in place of --ratio").add_argument
     add("--mean", metavar="FIELD2", help="the middle of the cycle, on the same elements")
     add("--mean-step", type=step, metavar="N", help="the solver's step in FIELD2")
+    add("--mean-field", metavar="NAME", help="the stress tensor in FIELD2, if it is a mesh")
     add("--between", type=step, nargs=2, metavar=("A", "B"), help="steps at the ends of the cycle")
     add = parser.add_argument_group("the allowable pore").add_argument
-    add("--zones", metavar="NAME", help="a column, a cell array, or an .inp file with element sets")
+    add("--zones", metavar="NAME", help="a column, a cell array, or element sets (.inp, .nam)")
     add(
         "--crack-probability",
         type=flags.probability,
@@ -107,7 +108,7 @@ def run(args: Namespace) -> int:
 
     material = load_material(os.path.expanduser(args.material))
     options = flags.values(args, *MeshOptions.__annotations__, "volume_is", "zones")
-    options |= flags.values(args, "mean", "mean_step", "between")
+    options |= flags.values(args, "mean", "mean_step", "mean_field", "between")
     options |= flags.read_options(args)
     case = flags.values(args, "ratio", "load", "copies", "fibre")
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # the report has them

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import Collection, PolyCollection
 from matplotlib.colors import LogNorm
@@ -12,6 +13,7 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from hcfrep.arrays import Floats, Indices
 from hcfrep.errors import InputError
+from hcfrep.markup import percent
 from hcfrep.models.part import Assessment, Mesh
 from hcfrep.plots.style import COLOURS
 
@@ -175,11 +177,18 @@ def plot_part(
     if where is not None:
         drawn = _plot_size_map(axes[0, 1], where, sizes)
         bar = figure.colorbar(
-            drawn, ax=axes[:, 1], label=_SIZE_LABEL, shrink=0.8, panchor=False, location="top"
+            drawn,
+            ax=axes[:, 1],
+            label=_SIZE_LABEL,
+            shrink=0.8,
+            panchor=False,
+            location="top",
+            extend="max",
         )
-        _plain_log_ticks(bar.ax.xaxis)
+        _plain_log_ticks(bar.ax.xaxis, (1, 3))
     if zones:
-        _plot_zones(axes[-1, 1], result.allowable_sizes(zones, crack_probability, confidence))
+        by_zone = result.allowable_sizes(zones, crack_probability, confidence)
+        _plot_zones(axes[-1, 1], by_zone, confidence)
     else:
         _plot_size_by_volume(axes[-1, 1], sizes, volume_mm3)
 
@@ -189,8 +198,8 @@ def _size_limits(sizes_um: Floats) -> tuple[float, float]:
     return least, _SIZE_RANGE * least
 
 
-def _plain_log_ticks(axis: Any) -> None:
-    axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+def _plain_log_ticks(axis: Any, digits: tuple[int, ...] = (1, 2, 5)) -> None:
+    axis.set_major_locator(LogLocator(subs=digits))
     axis.set_major_formatter(StrMethodFormatter("{x:g}"))
     axis.set_minor_formatter(NullFormatter())
 
@@ -200,7 +209,7 @@ def _plot_size_map(ax: Axes, where: Mesh | Floats, sizes_um: Floats) -> Collecti
     least, most = _size_limits(sizes_um)
     hot = np.flatnonzero(sizes_um <= most)
     hot = hot[np.argsort(-sizes_um[hot])]
-    colours = {"cmap": "viridis", "norm": LogNorm(least, most)}
+    colours = {"cmap": colormaps["viridis"].with_extremes(over=_GREY), "norm": LogNorm(least, most)}
     return _draw_through(ax, where, np.maximum(sizes_um, least), hot, colours)
 
 
@@ -213,14 +222,17 @@ def _plot_size_by_volume(ax: Axes, sizes_um: Floats, volume_mm3: Floats) -> None
     _plain_log_ticks(ax.xaxis)
 
 
-def _plot_zones(ax: Axes, sizes: pd.DataFrame) -> None:
+def _plot_zones(ax: Axes, sizes: pd.DataFrame, confidence: float) -> None:
     """The strictest zones, with any bounds."""
     shown = sizes[np.isfinite(sizes.size_um)].nsmallest(_MOST_ZONES, "size_um")
     rows = np.arange(len(shown))
     ax.barh(rows, shown.size_um, 0.6, color=COLOURS["blue"], alpha=0.6)
     ax.hlines(rows, shown.lower_um, shown.upper_um, color="black")
     ax.set_yticks(rows, [name[:20] for name in shown.index], parse_math=False)
-    ax.set_xlabel(_SIZE_LABEL)
+    bounds = f"\nwith {percent(confidence)} intervals" if shown.lower_um.notna().any() else ""
+    ax.set_xlabel(_SIZE_LABEL + bounds)
+    if len(shown) < len(sizes):
+        ax.set_ylabel(f"strictest {len(shown)} of {len(sizes)}")
     if len(shown):
         most = _size_limits(shown.size_um.to_numpy())[1]
         ax.set_xlim(0, min(ax.get_xlim()[1], most))

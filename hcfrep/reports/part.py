@@ -6,14 +6,18 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from hcfrep.arrays import require
+from hcfrep.arrays import Floats, require
 from hcfrep.errors import InputError
 from hcfrep.io.field import Field
+from hcfrep.io.field.mesh_file import MeshReading
+from hcfrep.io.field.zones import Zones
 from hcfrep.io.material import load_material
 from hcfrep.markup import percent
 from hcfrep.models.material import Material, PorePopulation
 from hcfrep.models.part import Assessment
+from hcfrep.models.stress import principal_stresses
 from hcfrep.paths import PathName
 from hcfrep.reports.digits import rounded, supported
 from hcfrep.reports.report import Fact, Report, Table, number
@@ -57,14 +61,12 @@ def part_report(
         crack_probability=crack_probability,
         zones=zones,
     )
-    data["copies"] = result.copies
+    data |= {"copies": result.copies, "worst_element": None}
     if read_from and read_from.mean_reading:
         data["mean_input"] = read_from.mean_reading.to_dict()
-    method = METHOD
-    if _has_population(material):
-        method += POPULATION_METHOD
-    if material.draws:
-        method += DRAWS_METHOD
+    if has_pores:
+        _locate(data, result, zones or {}, read_from.labels if read_from else None)
+    method = _method(material)
     if material_file is not None:
         file = Path(material_file).expanduser()
         if load_material(file) != material:
@@ -78,9 +80,11 @@ def part_report(
         from hcfrep.plots.part import plot_part
 
         where = (read_from.mesh or read_from.centres_mm) if read_from else None
-        plot_part(ax, result, where, volume_mm3, zones, crack_probability, confidence)
+        plot_part(
+            ax, result, where, result.copies * volume_mm3, zones, crack_probability, confidence
+        )
 
-    tables = [_mechanisms(result), _load_factors(data, result.has_mean)]
+    tables = [_mechanisms(result), _load_factors(data, _meaning_of_load(result, read_from))]
     if has_pores:
         tables.append(_allowable_sizes(data))
     return Report(
@@ -98,6 +102,37 @@ def part_report(
 
 def _has_population(material: Material) -> bool:
     return any(isinstance(mechanism, PorePopulation) for mechanism in material.mechanisms)
+
+
+def _method(material: Material) -> str:
+    method = METHOD
+    if _has_population(material):
+        method += POPULATION_METHOD
+    if material.draws:
+        method += DRAWS_METHOD
+    for mechanism in material.mechanisms:
+        keys = [f"{key} = {v:.4g}" for key, v in vars(mechanism).items() if isinstance(v, float)]
+        method += f" {mechanism.name!r} has {', '.join(keys)}."
+    return method
+
+
+def _locate(
+    data: dict[str, Any], result: Assessment, zones: Zones, labels: pd.Index | None
+) -> None:
+    """Add each zone's share of the hazard, and the element that sets each allowable pore."""
+    sizes = result.allowable_map(data["crack_probability"])
+    risk = result.risk
+
+    def label(position: int) -> str | None:
+        if labels is None or np.isinf(sizes[position]):
+            return None
+        named = dict(zip(labels.names, labels[[position]].to_frame().iloc[0], strict=True))
+        return ".".join(str(named[key]) for key in ("part", "element") if key in named)
+
+    data["worst_element"] = label(int(sizes.argmin()))
+    for row, elements in zip(data["zones"], zones.values(), strict=True):
+        row["share"] = float(risk[elements].sum())
+        row["worst_element"] = label(elements[sizes[elements].argmin()])
 
 
 def _summary(data: dict[str, Any], material: Material) -> str:
@@ -146,7 +181,16 @@ def _assumptions(result: Assessment, material: Material) -> list[str]:
             "Pores lie at random, with one density and one law of size everywhere. Each acts "
             "alone, under the stress at its centre. Those below the cut are not counted."
         )
+    if result.allowable_size_um is not None:
+        assumptions.append(
+            "An allowable pore is a crack in a uniform stress, which misjudges one as large as the "
+            "notch or the wall that it lies in. It says nothing of the other mechanisms."
+        )
     return assumptions
+
+
+def _share(fraction: float) -> str:
+    return "< 0.1 %" if 0 < fraction < 0.001 else f"{100 * fraction:.3g} %"
 
 
 def _mechanisms(result: Assessment) -> Table:
@@ -155,23 +199,32 @@ def _mechanisms(result: Assessment) -> Table:
         size = f"{number(mechanism.effective_volume_mm3)} mm³"
         if mechanism.effective_area_mm2 is not None:
             size = f"{number(mechanism.effective_area_mm2)} mm²"
-        share = f"{100 * mechanism.share:.3g} %"
+        share = _share(mechanism.share)
         modulus = "-" if mechanism.modulus is None else f"{mechanism.modulus:.4g}"
         rows.append((mechanism.name, modulus, share, mechanism.peak_stress_mpa, size))
     note = "The share is of the hazard, and the peak is of the mechanism's equivalent stress."
     return Table("Mechanism", ("modulus", "share", "peak, MPa", "effective size"), rows, note)
 
 
-def _load_factors(data: dict[str, Any], has_mean: bool) -> Table:
+def _meaning_of_load(result: Assessment, field: Field | None) -> str:
+    if not result.has_mean:
+        return "A load factor multiplies the stresses in the file, as --load does."
+    meaning = "A load factor multiplies the amplitudes, as --load does, and not the static stress."
+    if field and field.between:
+        meaning += (
+            " It widens the cycle about its middle, so it is not a factor on the service load, "
+            "which would move the middle too."
+        )
+    return meaning
+
+
+def _load_factors(data: dict[str, Any], note: str) -> Table:
     rows = []
     for row in data["load_factors"]:
         mark = " *" if row["small_pores_matter"] else ""
         rows.append(
             [f"{row['probability']:g}{mark}", *supported(row["load_factor"], row["interval"])]
         )
-    note = "A load factor multiplies the stresses in the file, as --load does."
-    if has_mean:
-        note = "A load factor multiplies the amplitudes, as --load does, and not the static stress."
     if any(row["small_pores_matter"] for row in data["load_factors"]):
         note += " * Too high: pores below the cut would matter at that load."
     headings = ["load factor", *_bound_headings(data, "failure_probability_interval")]
@@ -179,16 +232,28 @@ def _load_factors(data: dict[str, Any], has_mean: bool) -> Table:
 
 
 def _allowable_sizes(data: dict[str, Any]) -> Table:
-    zones: list[dict[str, Any]] = [*data["zones"], data | {"name": "whole part"}]
+    whole = data | {"name": "whole part", "share": sum(m["share"] for m in data["mechanisms"])}
+    zones: list[dict[str, Any]] = [*data["zones"], whole]
     rows = [
         [zone["name"], *supported(zone["allowable_size_um"], zone["allowable_size_interval"])]
         for zone in zones
     ]
+    headings = ["√area, µm", *_bound_headings(data, "allowable_size_interval")]
+    if data["worst_element"]:
+        headings.append("element")
+        rows = [[*row, zone["worst_element"] or "-"] for row, zone in zip(rows, zones, strict=True)]
+    if data["zones"]:
+        headings.append("hazard")
+        rows = [[*row, _share(zone["share"])] for row, zone in zip(rows, zones, strict=True)]
     note = (
         "At the worst spot, a pore of this √area reaches the threshold or, if that scatters, "
-        f"starts a crack with a probability of {data['crack_probability']:g}. It has no margin."
+        f"starts a crack with a probability of {data['crack_probability']:g}. It has no margin. "
+        "The diameter of a round pore is 1.13 times its √area."
     )
-    headings = ["√area, µm", *_bound_headings(data, "allowable_size_interval")]
+    if data["allowable_size_um"] == 0:
+        note += " At 0, the stress passes the limit that the threshold gives with no pore at all."
+    if data["failure_probability_interval"] and not data["allowable_size_interval"]:
+        note += " The material states no uncertainty of its threshold, so there are no bounds."
     return Table("Allowable pore", headings, rows, note)
 
 
@@ -201,11 +266,26 @@ def _load_case(result: Assessment, field: Field | None) -> list[Fact]:
     mean = "a static stress" if result.has_mean else f"R = {result.ratio:g}"
     load = f"{mean}; amplitudes × {result.load:g}"
     facts = [("Load", f"{load}; copies of the model: {result.copies:g}")]
+    if field and field.mean_mpa is not None:
+        facts.append(("Stresses", _stress_ranges(field, field.mean_mpa, result.load)))
     if field and (static := field.mean_reading):
         facts.append(("Mean", f"{static.source} (SHA-256 {static.sha256})"))
+        if isinstance(static, MeshReading):
+            facts += [("", f"{name!r} as {use}") for name, use in static.columns.items()]
         facts += [("", note) for note in static.notes]
     if result.fibre is not None:
         facts.append(("Fibre", ", ".join(f"{component:g}" for component in result.fibre)))
     if field:
         facts += [("Cut", f"{axis} = {position:g}") for axis, position in field.cuts]
     return facts
+
+
+def _stress_ranges(field: Field, mean_mpa: Floats, load: float) -> str:
+    """Figures to hold against the solver's, since neither stress need stand in the file."""
+    stress = field.mesh.stress_mpa if field.mesh else (field.data or {})["stress_mpa"]
+    amplitude = load * np.abs(principal_stresses(stress)).max()
+    static = principal_stresses(mean_mpa)
+    return (
+        f"Principal amplitudes up to {amplitude:.3g} MPa; static principal stresses from "
+        f"{static.min():z.3g} to {static.max():z.3g} MPa"
+    )

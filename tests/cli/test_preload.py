@@ -83,10 +83,16 @@ def test_a_mean_from_a_second_table_in_another_order(part):
     assert found["failure_probability_interval"] is None
     assert found["allowable_size_um"] == pytest.approx(sizes[0])
     assert zones(found) == pytest.approx({r"$\frac$ <rib>": sizes[0], "boss": sizes[1]})
+    assert found["worst_element"] == "1"
+    assert [zone["worst_element"] for zone in found["zones"]] == ["1", "2"]
+    hazards = [-np.log1p(-probability(v, s)) for v, s in [(100, sizes[0]), ([300, 200], sizes[1:])]]
+    assert [zone["share"] for zone in found["zones"]] == pytest.approx(hazards / np.sum(hazards))
     assert found["mean_input"]["source"] == "mean.csv"
     page = Path("a.html").read_text()
     assert "&lt;rib&gt;" in page
     assert "states no uncertainty" in page
+    assert "amplitudes up to 55 MPa; static principal stresses from -20 to 80 MPa" in page
+    assert "kappa = 0.6" in page
 
 
 def test_between_two_steps_of_a_table(part):
@@ -104,6 +110,15 @@ def test_a_mesh_with_zones_and_a_map(part):
     sizes = allowable_um(np.array([40, 50]), np.array([80, -20]))
     assert zones(found) == pytest.approx({"area 7": sizes[0], "area 3": sizes[1]})
     assert meshio.read("map.vtu").cell_data["allowable_size_um"][0] == pytest.approx(sizes)
+
+
+def test_a_mean_from_another_tensor_of_the_same_mesh(part):
+    mesh("both.vtu", [40, 50], preload=stress_tensor(xx=[80, -20]))
+    found = part("both.vtu --mean both.vtu --mean-field preload")
+    assert found["allowable_size_um"] == pytest.approx(allowable_um(40, 80))
+    assert not any("equals the amplitude" in text for text in found["warnings"])
+    same = part("both.vtu --mean both.vtu")
+    assert any("equals the amplitude" in text for text in same["warnings"])
 
 
 @pytest.mark.skipif(not shutil.which("ccx"), reason="CalculiX is not installed")
@@ -163,6 +178,8 @@ def test_an_interval_sets_the_digits(part, capsys):
         ("a.csv --mean none.csv", "The static stress, none.csv"),
         ("a.vtu --zones rib", "no cell array 'rib'"),
         ("a.csv --zones rib", "rib"),
+        ("a.vtu --zones other.inp", "does not keep the solver's element numbers"),
+        ("a.vtu --mean a.vtu --mean-field rest", "The static stress, a.vtu: it has no field"),
         ("a.csv --zones loop.inp", "includes itself"),
         ("a.csv --zones other.inp", "0 element sets"),
         ("a.csv --zones zone --material matrix.toml", "Add a pores or pore_population"),

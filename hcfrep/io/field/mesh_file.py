@@ -17,7 +17,7 @@ from hcfrep.io.field.formats import MESH_FORMATS, open_mesh
 from hcfrep.io.field.formats.raw_mesh import RawMesh
 from hcfrep.io.field.solids import Mask, Solids, as_elements, each_once, solid_cells
 from hcfrep.io.field.steps import Choice, Remarks
-from hcfrep.io.field.zones import ZONE_WORDS, Zones, zones_of
+from hcfrep.io.field.zones import MOST_ZONES, ZONE_WORDS, Zones, with_the_rest, zones_of
 from hcfrep.io.reading import Reading
 from hcfrep.models.part import Mesh
 from hcfrep.models.part.assessment import IMPLAUSIBLE_MPA
@@ -99,6 +99,7 @@ def read_mesh(path: Path, zones: str | None = None, **options: Unpack[MeshOption
     }
     in_elements: tensor.Fields = {k: v for k, v in raw.fields.items() if k[1] == "elements"}
     named = _zones(in_elements, zones, solids.index, columns)
+    named = named or _zones_of_sets(raw.sets, solids.index, remarks)
     fibre = None
     if wanted := options.get("fibre_field"):
         fibre = tensor.find_field(in_elements, wanted)[2][solids.index]
@@ -145,13 +146,26 @@ def _zones(
     if wanted and wanted not in [*scalars, *map(unquote, scalars)]:
         raise InputError(
             f"it has no cell array {wanted!r} with one number for each element. Give --zones one "
-            f"of {scalars}, or the .inp file whose element sets are the zones."
+            f"of {scalars} or, for a .frd file, the .inp file whose element sets are the zones. "
+            "The sets of an XDMF file need no flag."
         )
     name, _, values = tensor.find_field(fields, wanted or likely[0])
     zones = zones_of(values[solids, 0], unquote(name), asked=bool(wanted))
     if zones:
         columns[unquote(name)] = "the zone of each element"
     return zones
+
+
+def _zones_of_sets(sets: Mapping[str, Indices], solids: Indices, remarks: Remarks) -> Zones | None:
+    """The file's own sets of cells, as far as they hold solids."""
+    zones = {name: np.flatnonzero(np.isin(solids, cells)) for name, cells in sets.items()}
+    held = {name: positions for name, positions in zones.items() if len(positions)}
+    if len(held) > MOST_ZONES:
+        remarks.notes.append(f"Its {len(held):,} sets are too many to list as zones")
+    if not 0 < len(held) <= MOST_ZONES:
+        return None
+    remarks.notes.append("The zones are its sets of cells")
+    return with_the_rest(held, len(solids))
 
 
 def _with_stress(raw: RawMesh, kept: Mask, name: str, remarks: Remarks) -> Mask:
@@ -235,6 +249,9 @@ def _warn_if_plane(mesh: Mesh, half: float, to_mm: float, remarks: Remarks) -> N
 
 
 def _comments(path: Path) -> tuple[str, ...]:
-    """The XML comments at the head of a file."""
+    """The XML comments at the head of a file, or the *HEADING that CalculiX copies there."""
     with path.open("rb") as file:
-        return tuple(re.findall(r"<!--\s*(.*?)\s*-->", file.read(2000).decode(errors="replace")))
+        head = file.read(2000).decode(errors="replace")
+    if heading := re.match(r" {4}1C\s*?\n((?: {4}1U.*\n)*?) {4}1UUSER", head):
+        return tuple(filter(None, (line[6:].strip() for line in heading[1].splitlines())))
+    return tuple(re.findall(r"<!--\s*(.*?)\s*-->", head))

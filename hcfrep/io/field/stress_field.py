@@ -1,5 +1,6 @@
 """Read a stress field from a mesh file or from a table of elements."""
 
+import re
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -11,11 +12,12 @@ import pandas as pd
 
 from hcfrep.arrays import Floats, Indices
 from hcfrep.errors import InputError
+from hcfrep.io.field.element_sets import DECK_SUFFIXES, read_element_sets
 from hcfrep.io.field.element_table import Elements, read_elements
 from hcfrep.io.field.formats import MESH_FORMATS, OTHER_FORMATS
 from hcfrep.io.field.matching import matched_stress
 from hcfrep.io.field.mesh_file import MeshFile, MeshOptions, read_mesh
-from hcfrep.io.field.zones import DECK_SUFFIXES, read_element_sets
+from hcfrep.io.field.steps import Remarks
 from hcfrep.io.reading import Reading
 from hcfrep.io.table import Source
 from hcfrep.models.material import Material
@@ -52,6 +54,8 @@ class Field:
         The static stress in MPa, shaped as the amplitudes are; None if there is none.
     mean_reading
         How the file of the static stress was understood, if it was read apart.
+    between
+        The two steps that are the ends of the cycle, if it was read from them.
     """
 
     reading: Reading
@@ -63,6 +67,7 @@ class Field:
     zones: dict[str, Indices] | None = None
     mean_mpa: Floats | None = None
     mean_reading: Reading | None = None
+    between: tuple[int, ...] | None = None
 
     @property
     def volume_mm3(self) -> Floats:
@@ -121,15 +126,16 @@ def read_field(source: Source, **options: Any) -> Field:
             from 1.
         ``increment``
             The increment or the mode within that step. By default, the last increment.
-        ``mean``, ``mean_step``
-            A second file with a static stress on the same elements, and its step. It is read with
-            the same other options.
+        ``mean``, ``mean_step``, ``mean_field``
+            A file with a static stress on the same elements, its step and, in a mesh, the name of
+            its tensor. It is read with the same other options.
         ``between``
             Two steps, which are the ends of the cycle. Half their difference is the amplitude, and
             their average is the static stress.
         ``zones``
             The column or the cell array that names each element's zone, or an .inp file whose
-            element sets are the zones. One named zone, region or elset is found unasked.
+            element sets are the zones. One named zone, region or elset is found unasked, and so
+            are the sets of an XDMF file.
 
         A table takes ``columns``, ``units``, ``where``, ``sheet``, ``decimal``, ``encoding``,
         ``skip_rows`` and ``keep_rows``, as every reader of tables does, and:
@@ -164,12 +170,15 @@ def read_field(source: Source, **options: Any) -> Field:
     # A flag that was not given arrives as None, False or empty. A step of 0 was given.
     given: dict[str, Any] = {name: v for name, v in options.items() if v or type(v) is int}
     mean = given.pop("mean", None)
-    mean_step = given.pop("mean_step", None)
+    of_mean = {key: given.pop(f"mean_{key}") for key in ("step", "field") if f"mean_{key}" in given}
     between = given.pop("between", None)
     has_deck = str(given.get("zones")).lower().endswith(DECK_SUFFIXES)
     deck = Path(given.pop("zones")).expanduser() if has_deck else None
-    if mean_step is not None and not mean:
-        raise InputError("--mean-step is a step of the static stress. Name its file with --mean.")
+    if of_mean and not mean:
+        raise InputError(
+            f"--mean-{next(iter(of_mean))} belongs to the static stress. Name its file with "
+            "--mean, even if that is the same file."
+        )
     if between and (mean or "step" in given or "increment" in given):
         raise InputError(
             "--between takes both the amplitude and the static stress from the ends of two steps. "
@@ -178,13 +187,11 @@ def read_field(source: Source, **options: Any) -> Field:
     if between:
         field = _between(source, between, given)
     elif mean:
-        field = _with_mean(source, mean, mean_step, given)
+        field = _with_mean(source, mean, of_mean, given)
     else:
         field = _as_field(_read(source, given), given)
     if deck:
-        note = f"The zones are the element sets of {deck}"
-        reading = replace(field.reading, notes=(*field.reading.notes, note))
-        field = replace(field, reading=reading, zones=read_element_sets(deck, field.labels))
+        field = _with_element_sets(field, deck)
     for warning in field.reading.warnings:
         warnings.warn(warning, stacklevel=2)
     return field
@@ -230,20 +237,47 @@ def _matched(first: MeshFile | Elements, second: MeshFile | Elements, names: str
         ) from None
 
 
-def _with_mean(source: Source, mean: Source, step: int | None, given: dict[str, Any]) -> Field:
+def _stress(file: MeshFile | Elements) -> Floats:
+    return file.mesh.stress_mpa if isinstance(file, MeshFile) else file.data["stress_mpa"]
+
+
+def _with_element_sets(field: Field, deck: Path) -> Field:
+    source = field.reading.source
+    if field.mesh and not source.lower().endswith(".frd"):
+        raise InputError(
+            f"{source} does not keep the solver's element numbers, so the sets of {deck} cannot be "
+            "matched to it. Give the .frd file, or name a cell array that numbers the zones."
+        )
+    remarks = Remarks(list(field.reading.notes), list(field.reading.warnings))
+    zones = read_element_sets(deck, field.labels, remarks)
+    reading = replace(field.reading, notes=tuple(remarks.notes), warnings=tuple(remarks.warnings))
+    return replace(field, reading=reading, zones=zones)
+
+
+def _with_mean(
+    source: Source, mean: Source, of_mean: dict[str, Any], given: dict[str, Any]
+) -> Field:
+    """``of_mean`` holds the options in which the file of the static stress differs."""
     cyclic = _read(source, given)
     shared = {key: v for key, v in given.items() if key not in _OF_THE_AMPLITUDE_ONLY}
     try:
-        static = _read(mean, shared if step is None else shared | {"step": step})
+        static = _read(mean, shared | of_mean)
     except InputError as error:
-        message = str(error).replace("--step", "--mean-step").replace("step=", "mean_step=")
-        raise InputError(f"The static stress, {message}") from None
+        message = re.sub(r"--(step|field)\b", r"--mean-\1", str(error))
+        raise InputError(f"The static stress, {message.replace('step=', 'mean_step=')}") from None
     mean_mpa = _matched(cyclic, static, f"The amplitudes in {source} and the mean in {mean}")
     notes = [f"The static stress: {text}" for text in static.reading.warnings]
-    if cyclic.reading.sha256 == static.reading.sha256 and step != given.get("step"):
+    is_one_file = cyclic.reading.sha256 == static.reading.sha256
+    if is_one_file and "step" in of_mean and of_mean["step"] != given.get("step"):
         notes.append(
             "The amplitudes and the static stress are two steps of one file. If the step of the "
             "amplitudes still carries the preload, give --between instead."
+        )
+    elif np.array_equal(mean_mpa, _stress(cyclic)):
+        notes.append(
+            "The static stress equals the amplitude, which makes R = 0. --field, --where and "
+            "--sheet choose the same in both files: if you meant another, give --mean-field, "
+            "--mean-step or a file of its own."
         )
     reading = replace(cyclic.reading, warnings=(*cyclic.reading.warnings, *notes))
     field = _as_field(cyclic, given)
@@ -257,7 +291,7 @@ def _between(source: Source, steps: Sequence[int], given: dict[str, Any]) -> Fie
         raise InputError("--between reads its file twice. Give a file, not standard input.")
     names = f"Steps {steps[0]} and {steps[1]}"
     first, second = (_read(source, given | {"step": step}) for step in steps)
-    start = first.mesh.stress_mpa if isinstance(first, MeshFile) else first.data["stress_mpa"]
+    start = _stress(first)
     end = _matched(first, second, f"{names} of {source}")
     amplitude = (end - start) / 2
     if not amplitude.any():
@@ -276,7 +310,9 @@ def _between(source: Source, steps: Sequence[int], given: dict[str, Any]) -> Fie
         notes=tuple(dict.fromkeys([*first.reading.notes, *second.reading.notes, cycle])),
         warnings=tuple(dict.fromkeys([*first.reading.warnings, *second.reading.warnings])),
     )
-    field = replace(_as_field(first, given), reading=reading, mean_mpa=(start + end) / 2)
+    field = replace(
+        _as_field(first, given), reading=reading, mean_mpa=(start + end) / 2, between=tuple(steps)
+    )
     if field.mesh:
         return replace(field, mesh=replace(field.mesh, stress_mpa=amplitude))
     return replace(field, data=(field.data or {}) | {"stress_mpa": amplitude})

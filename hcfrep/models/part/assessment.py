@@ -25,6 +25,7 @@ from hcfrep.plain_data import strict_json
 
 IMPLAUSIBLE_MPA = 1e4  # above the strength of any engineering metal
 TINY_PART_MM3 = 1e-3  # a cube of 0.1 mm
+_QUICK_ELEMENTS = 10_000  # so few that their load factors need no progress bar
 
 
 @dataclass(frozen=True, eq=False)
@@ -404,7 +405,7 @@ def combine_mechanisms(
         has_mean=any(integral.points and integral.points.has_mean for integral in integrals),
         _pores=PoreStresses(material, pore_peaks) if pore_peaks else None,
         _uncertainty=Uncertainty(material, integrals, copies) if material.draws else None,
-        _progress=progress,
+        _progress=progress if len(volume_mm3) > _QUICK_ELEMENTS else False,
     )
 
 

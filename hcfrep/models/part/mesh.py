@@ -176,16 +176,15 @@ class Mesh:
             raise InputError("The mesh has no free surface. Check the cuts, and for doubled cells.")
         return patches
 
-    @cached_property
-    def _nodal_stress(self) -> Floats:
-        """The stresses at the nodes: as given, or the mean of the elements round each."""
+    def _at_nodes(self, tensors: Floats) -> Floats:
+        """Stresses at the nodes: as given, or the mean of the elements round each."""
         if self.at == "nodes":
-            return self.stress_mpa
-        total = np.zeros((len(self.points_mm), 6))
+            return tensors
+        total = np.zeros((len(self.points_mm), tensors.shape[1]))
         count = np.zeros((len(self.points_mm), 1))
         for solid in self._solids:
             for corner in solid.nodes.T:
-                np.add.at(total, corner, self.stress_mpa[solid.owners])
+                np.add.at(total, corner, tensors[solid.owners])
                 np.add.at(count, corner, 1)
         return total / np.maximum(count, 1)
 

@@ -76,6 +76,7 @@ def assess_mesh(
     """
     check_case(material, ratio, load, copies, has_mean=mean_mpa is not None)
     tensors = with_mean(mesh.stress_mpa, mean_mpa)
+    at_nodes = mesh._at_nodes(tensors)
     volume = mesh.volume_mm3
     integrals = []
     notes = []
@@ -99,7 +100,7 @@ def assess_mesh(
             else:
                 integral = sum_elements(mechanism, tensors, size, mesh.fibre, ratio, progress)
         integrals.append(integral)
-        notes += _coarse_mesh_warning(mesh, mechanism, integral, ratio)
+        notes += _coarse_mesh_warning(mesh, mechanism, integral, at_nodes, ratio, load)
     return combine_mechanisms(
         material, integrals, notes, ratio, load, copies, mesh.fibre, volume, progress
     )
@@ -229,7 +230,12 @@ class _NodalField:
 
 
 def _coarse_mesh_warning(
-    mesh: Mesh, mechanism: Mechanism, integral: Integral, ratio: float
+    mesh: Mesh,
+    mechanism: Mechanism,
+    integral: Integral,
+    at_nodes: Floats,
+    ratio: float,
+    load: float,
 ) -> list[str]:
     """A warning, if the error of the stresses may move the hazard by a quarter.
 
@@ -244,8 +250,8 @@ def _coarse_mesh_warning(
     weighted_fall = 0.0
     for solid in mesh._solids:
         elements = judged[(judged >= solid.owners[0]) & (judged <= solid.owners[-1])]
-        tensors = mesh._nodal_stress[solid.nodes[elements - solid.owners[0]]]
-        stress = mechanism.equivalent_stress(tensors, ratio, _fibre(mesh, elements))
+        tensors = at_nodes[solid.nodes[elements - solid.owners[0]]]
+        stress = cycle_stress(mechanism, tensors, ratio, load, _fibre(mesh, elements))
         fall = 1 - stress.min(axis=1) / np.maximum(stress.max(axis=1), TINY)
         if mesh.at == "elements":
             stress_error = fall / 2

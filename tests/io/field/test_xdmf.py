@@ -79,3 +79,21 @@ def test_coordinates_apart_and_in_a_binary_file(tmp_path):
     x_and_y = item(2 * CUBE[:, 0]) + item(3 * CUBE[:, 1])
     geometry = f'<Geometry GeometryType="X_Y_Z">{x_and_y}{z}</Geometry>'
     assert read(tmp_path, grid(TOPOLOGY, geometry, stress(10))) == ([24], [10])
+
+
+def cell_set(name, cells, kind="Cell"):
+    return f'<Set Name="{name}" SetType="{kind}">{item(cells)}</Set>'
+
+
+def test_sets_of_cells_are_zones(tmp_path):
+    pieces = [
+        grid(mesh(2), stress(10), cell_set("rib", [0]), cell_set("held", [0, 5], "Node")),
+        grid(mesh(2, shift=5), stress(20)),
+        grid(mesh(2, shift=10), stress(30), cell_set("rib", [0]), cell_set("boss", [0])),
+    ]
+    read(tmp_path, grid(*pieces, attributes='GridType="Collection"'))
+    zones = read_field(tmp_path / "a.xdmf", length_unit="mm", stress_unit="MPa").zones
+    found = {name: cells.tolist() for name, cells in zones.items()}
+    assert found == {"rib": [0, 2], "boss": [2], "(no zone)": [1]}
+    with pytest.raises(InputError, match="'rib' names cells that the grid does not hold"):
+        read(tmp_path, grid(mesh(2), stress(10), cell_set("rib", [1])))

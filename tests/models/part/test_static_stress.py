@@ -141,3 +141,15 @@ def test_a_result_keeps_its_own_copy_of_the_stresses():
     amplitude *= 2
     mean *= 2
     assert result.load_factor(result.failure_probability) == pytest.approx(1)
+
+
+def test_a_mesh_too_coarse_for_the_static_stress_alone():
+    points, cells = grid("hexahedron", (2, 1, 1))
+    mesh = Mesh(points, cells, stress_tensor(xx=np.full(len(points), 30)))
+
+    def is_coarse(mean):
+        result = assess_mesh(mesh, Material([MATRIX]), mean_mpa=stress_tensor(xx=mean))
+        return any("too coarse" in text for text in result.warnings)
+
+    assert is_coarse(150 * points[:, 0] ** 4)
+    assert not is_coarse(150)

@@ -28,6 +28,7 @@ class RawMesh:
     by_rows: set[str] = field(default_factory=set)  # tensors stored as xx, xy, xz, yy, yz, zz
     labels: Indices | None = None  # the solver's element numbers
     absent: dict[str, NDArray[np.bool_]] = field(default_factory=dict)  # nodes that a field skips
+    sets: dict[str, Indices] = field(default_factory=dict)  # the cells of each named set
 
     def __post_init__(self) -> None:
         self.points = np.asarray(self.points, dtype=float)
@@ -65,6 +66,12 @@ class RawMesh:
         self.fields[name, at] = values.reshape(len(values), -1)
         self.component_names[name, at] = list(components)
 
+    def add_set(self, name: str, cells: Indices) -> None:
+        """Keep a set of cells, which are counted from 0. Sets of one name are joined."""
+        if ((cells < 0) | (cells >= len(self.types))).any():
+            raise ValueError(f"the set {name!r} names cells that the grid does not hold")
+        self.sets[name] = np.union1d(self.sets.get(name, cells), cells)
+
     def sum_over_nodes(self, values: NDArray[Any]) -> NDArray[Any]:
         """For each cell, the sum of a whole number or a truth value over its nodes."""
         running = np.cumsum(values[self.connectivity])
@@ -95,7 +102,10 @@ def merged(pieces: Sequence[RawMesh]) -> RawMesh:
         offsets_of(np.concatenate([piece.sizes for piece in pieces])),
         np.concatenate([piece.connectivity + first_nodes[k] for k, piece in enumerate(pieces)]),
     )
-    for piece in pieces:
+    first_cells = offsets_of([len(piece.types) for piece in pieces])
+    for piece, first_cell in zip(pieces, first_cells, strict=False):
+        for name, cells in piece.sets.items():
+            whole.add_set(name, cells + first_cell)
         whole.by_rows |= piece.by_rows
         for key, names in piece.component_names.items():
             if whole.component_names.setdefault(key, names) != names:

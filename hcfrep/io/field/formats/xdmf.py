@@ -57,6 +57,7 @@ def read_xdmf(path: Path, choice: Choice) -> RawMesh:
         for (name, at), values in other.fields.items():
             mesh.add_field(name, at, values)
         mesh.by_rows |= other.by_rows
+        mesh.sets |= other.sets
     return mesh
 
 
@@ -101,6 +102,10 @@ class _File:
                 mesh.add_field(attribute.get("Name", ""), at, values)
                 if _type(attribute, "").lower() == "tensor6":
                     mesh.by_rows.add(attribute.get("Name", ""))
+        for cells_set in grid.findall("Set"):
+            if _type(cells_set, "").lower() == "cell":
+                members = self._data(cells_set.findall("DataItem")[0])
+                mesh.add_set(cells_set.get("Name", ""), members.astype(np.intp).ravel())
         return mesh
 
     def _of_grid(self, grid: Element, tag: str) -> Element:

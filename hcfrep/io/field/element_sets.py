@@ -1,0 +1,141 @@
+"""The element sets of a CalculiX or Abaqus input deck, as zones."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from hcfrep.arrays import Indices
+from hcfrep.errors import InputError
+from hcfrep.io.field.steps import Remarks
+from hcfrep.io.field.zones import MOST_ZONES, Zones, with_the_rest
+from hcfrep.io.table import as_utf8, listed, load
+
+DECK_SUFFIXES = (".inp", ".nam")
+_REMEDY = "Give the deck that was solved."
+
+
+class _Card(NamedTuple):
+    """A keyword and the names of its options in capitals, and the entries on its data lines."""
+
+    keyword: str
+    options: dict[str, str]
+    rows: list[list[str]]
+
+
+def read_element_sets(path: Path, labels: pd.Index | None, remarks: Remarks) -> Zones:
+    """The sets of a deck that hold any of the labelled elements."""
+    numbers = _solver_numbers(path, labels)
+    sets, defined = _read_sets(path, numbers)
+    if defined.has_duplicates:
+        raise InputError(
+            f"{path} defines the element {defined[defined.duplicated()][0]} twice, as a deck of "
+            "several parts does. Give a file with the *ELSET cards of this part alone."
+        )
+    if len(defined) and (unknown := numbers[~numbers.isin(defined)]).size:
+        raise InputError(f"{path} does not define the element {unknown[0]}. {_REMEDY}")
+    zones = {name: np.flatnonzero(numbers.isin(members)) for name, members in sets.items()}
+    held = {name: positions for name, positions in zones.items() if len(positions)}
+    if not 0 < len(held) <= MOST_ZONES:
+        raise InputError(
+            f"{path} has {len(held):,} element sets among these elements. Give the deck that was "
+            f"solved, or a file with 1 to {MOST_ZONES} *ELSET cards."
+        )
+    remarks.notes.append(f"The zones are the element sets of {path}")
+    if empty := [name for name in zones if name not in held]:
+        remarks.notes.append(f"Sets with none of these elements: {listed(empty)}")
+    if partly := [name for name in held if not pd.Index(sets[name]).isin(numbers).all()]:
+        remarks.warnings.append(
+            f"These sets of {path} name elements that the field lacks: {listed(partly)}. Their "
+            "allowable pores hold for the rest only. Is it the deck that was solved?"
+        )
+    return with_the_rest(held, len(numbers))
+
+
+def _solver_numbers(path: Path, labels: pd.Index | None) -> pd.Index:
+    if labels is None:
+        raise InputError(f"The sets of {path} need element numbers. Add a column named element.")
+    if "part" in labels.names and labels.get_level_values("part").nunique() > 1:
+        raise InputError(
+            f"The sets of {path} cannot be matched to a table of several parts. Give the table a "
+            "column named zone."
+        )
+    return labels.get_level_values("element")
+
+
+def _read_sets(path: Path, numbers: pd.Index) -> tuple[dict[str, Indices], pd.Index]:
+    """The members of each set that the user named, and all the elements that the deck defines."""
+    sets: dict[str, Indices] = {}
+    spellings: dict[str, str] = {}  # the solvers ignore case; a name is shown as it first stands
+    defined = [np.empty(0, np.intp)]
+    for card in _cards(path):
+        if card.keyword not in ("ELSET", "ELEMENT"):
+            continue
+        name = card.options.get("ELSET", "")
+        key = name.upper()
+        try:
+            members = _members(card, numbers, sets)
+        except (ValueError, KeyError, OverflowError) as error:
+            raise InputError(
+                f"{path}: the *{card.keyword} card of the set {name!r:.80} cannot be read "
+                f"({error!s:.80}). {_REMEDY}"
+            ) from None
+        if card.keyword == "ELEMENT":
+            defined.append(members)
+        if name:
+            sets[key] = np.concatenate([sets.get(key, members[:0]), members])
+        if name and "INTERNAL" not in card.options:  # such are Abaqus/CAE's own
+            spellings.setdefault(key, name)
+    return {name: sets[key] for key, name in spellings.items()}, pd.Index(np.concatenate(defined))
+
+
+def _members(card: _Card, numbers: pd.Index, sets: dict[str, Indices]) -> Indices:
+    """The elements of one card. A generated range may have gaps, so it keeps those in the field."""
+    words = [word for row in card.rows for word in row]
+    if card.keyword == "ELEMENT":
+        # The nodes of a large solid run over several lines.
+        solid = re.match(r"C3D(\d+)", card.options.get("TYPE", ""), re.IGNORECASE)
+        firsts = words[:: int(solid[1]) + 1] if solid else [row[0] for row in card.rows]
+        return np.array(firsts, dtype=np.intp)
+    if "GENERATE" in card.options:
+        given = numbers.to_numpy(np.intp)
+        inside = np.zeros(len(given), dtype=bool)
+        for first, last, *step in ([int(word) for word in row] for row in card.rows):
+            on_step = (given - first) % max([*step, 1]) == 0
+            inside |= (given >= first) & (given <= last) & on_step
+        return given[inside]
+    nested = [sets[word.upper()] for word in words if not word.isdigit()]
+    return np.concatenate([np.array([w for w in words if w.isdigit()], dtype=np.intp), *nested])
+
+
+def _cards(path: Path) -> Iterator[_Card]:
+    card = _Card("", {}, [])
+    for line in _lines(path, ()):
+        if line.startswith("*"):
+            yield card
+            keyword, *options = line.removeprefix("*").split(",")
+            pairs = (option.partition("=") for option in options)
+            values = {key.strip().upper(): value.strip().strip('"') for key, _, value in pairs}
+            card = _Card(keyword.replace(" ", "").upper(), values, [])
+        elif card.keyword in ("ELSET", "ELEMENT"):
+            entries = re.findall(r'"[^"]*"|[^,\s]+', line)
+            card.rows.append([entry.strip('"') for entry in entries])
+    yield card
+
+
+def _lines(path: Path, parents: tuple[Path, ...]) -> Iterator[str]:
+    """The lines of a deck and of the files that it includes, less comments."""
+    if path.resolve() in parents:
+        raise InputError(f"{path} includes itself. {_REMEDY}")
+    try:
+        text, _ = as_utf8(load(path), None)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    for line in map(str.strip, text.decode().splitlines()):
+        if included := re.fullmatch(r'\*INCLUDE\s*,\s*INPUT\s*=\s*"?(.+?)"?', line, re.IGNORECASE):
+            yield from _lines(path.parent / included[1], (*parents, path.resolve()))
+        elif line.strip(", ") and not line.startswith("**"):
+            yield line
