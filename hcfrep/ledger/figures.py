@@ -1,7 +1,7 @@
 """Figures that a reader may digitise: what is expected of their points, and how these may err."""
 
 import zlib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -10,6 +10,7 @@ import numpy as np
 
 from hcfrep.arrays import Floats
 from hcfrep.errors import InputError
+from hcfrep.ledger.mistakes import likely_causes
 from hcfrep.ledger.parameters import did_you_mean
 from hcfrep.ledger.points import read_points
 from hcfrep.ledger.rounding import Printed
@@ -21,7 +22,10 @@ _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xls", ".json")
 
 @dataclass(frozen=True)
 class Axis:
-    """One axis of a figure. ``error`` is in its unit or, if it is logarithmic, a fraction."""
+    """One axis of a figure. ``error`` is in its unit or, if it is logarithmic, a fraction.
+
+    ``range`` bounds every value, and ``median`` and ``largest`` bound those two of them.
+    """
 
     label: str
     unit: str
@@ -29,6 +33,7 @@ class Axis:
     error: float
     log: bool = False
     median: Sequence[float] | None = None
+    largest: Sequence[float] | None = None
 
     def __post_init__(self) -> None:
         low, high = self.range
@@ -59,7 +64,12 @@ class Axis:
 
 @dataclass(frozen=True)
 class Figure:
-    """One file of points that would settle some claims."""
+    """One file of points that would settle some claims.
+
+    A curve that spans decades stays within its ranges after most mistakes. So ``slope`` bounds
+    its mean slope on logarithmic axes, and ``peak`` bounds the largest y·x^``power``, where the
+    power is one that makes this nearly independent of the part of the curve that was read.
+    """
 
     name: str
     figure: str
@@ -69,6 +79,9 @@ class Figure:
     y: Axis
     points: Sequence[int]
     trend: str | None = None
+    slope: Sequence[float] | None = None
+    peak: Sequence[float] | None = None
+    power: float = 0
 
     def __post_init__(self) -> None:
         if self.trend not in (None, "rising", "falling"):
@@ -76,6 +89,8 @@ class Figure:
         fewest, most = self.points
         if not 1 <= fewest <= most:
             raise InputError(f"{self.name}: points must be the fewest and the most.")
+        if (self.slope or self.peak) and not (self.x.log and self.y.log):
+            raise InputError(f"{self.name}: slope and peak need two logarithmic axes.")
 
     @property
     def count(self) -> str:
@@ -89,62 +104,67 @@ class Figure:
         """Read the reader's points, and refuse any that cannot be this figure's."""
         lines, points = read_points(path)
         x, y = points.T
-        problem = self._out_of_range(x, y, lines) or self._misshapen(x, y)
-        if problem and not (self._out_of_range(y, x, lines) or self._misshapen(y, x)):
-            problem = f"the axes seem to be swapped: x comes first. If they are not, {problem}"
-        if problem:
-            raise InputError(f"{path}: {problem} In {self.figure}, x is {self.x}; y is {self.y}.")
+        fewest, most = self.points
+        if not fewest <= len(x) <= most:
+            raise InputError(f"{path}: it should have {self.count}, and has {len(x)}. {self.what}.")
+        if fault := self._fault(x, y, lines):
+            raise InputError(
+                f"{path}: {fault} {self._causes(x, y, lines)} "
+                f"In {self.figure}, x is {self.x}; y is {self.y}."
+            )
         order = np.lexsort((y, x))
         return Digitised(self, x[order], y[order], error_factor)
 
-    def _out_of_range(self, x: Floats, y: Floats, lines: Sequence[int]) -> str | None:
+    def _fault(self, x: Floats, y: Floats, lines: Sequence[int]) -> str | None:
+        """The first thing that is not plausible in the points."""
         for letter, axis, values in (("x", self.x, x), ("y", self.y, y)):
-            outside = axis.outside(values)
-            if outside:
-                return (
-                    f"{letter} is {values[outside[0]]:g} in line {lines[outside[0]]}, outside the "
-                    f"plausible {axis.range[0]:g} to {axis.range[1]:g}. {_remedy(axis, values)}"
-                )
-        return None
-
-    def _misshapen(self, x: Floats, y: Floats) -> str | None:
-        fewest, most = self.points
-        if not fewest <= len(x) <= most:
-            return f"it should have {self.count}, and has {len(x)}. {self.what}."
-        for letter, axis, values in (("x", self.x, x), ("y", self.y, y)):
+            if outside := axis.outside(values):
+                where = f"{values[outside[0]]:g} in line {lines[outside[0]]}"
+                return f"{letter} is {where}, {_outside(axis.range)}."
             if len(values) > 1 and not axis.log and np.abs(values).max() < axis.error:
-                return f"every {letter} is smaller than its digitising error. Check its unit."
-            median = np.median(values)
-            if axis.median and not axis.median[0] <= median <= axis.median[1]:
-                return (
-                    f"the median of {letter} is {median:g}, outside the plausible "
-                    f"{axis.median[0]:g} to {axis.median[1]:g}. Check its unit, and that Log Scale "
-                    "was ticked if, and only if, the figure draws this axis logarithmically."
-                )
+                return f"every {letter} is smaller than its digitising error."
         if self.trend and len(x) > 1:
             # The sign of the rank correlation, which no scale of the axes can change.
             ranks = [np.searchsorted(np.sort(values), values) for values in (x, y)]
             direction = np.cov(ranks)[0, 1] * (1 if self.trend == "rising" else -1)
             if direction <= 0:
-                return (
-                    f"y should be {self.trend} with x, and is not. Check that this is the right "
-                    "series, and that the ends of neither axis were exchanged."
-                )
+                return f"y should be {self.trend} with x, and is not."
+        for what, value, bounds in self._measures(x, y):
+            if bounds and not bounds[0] <= value <= bounds[1]:
+                return f"{what} is {value:.3g}, {_outside(bounds)}."
         return None
 
+    def _measures(
+        self, x: Floats, y: Floats
+    ) -> Iterator[tuple[str, float, Sequence[float] | None]]:
+        """What is measured of the points as a whole, its value, and its bounds if it has any."""
+        for letter, axis, values in (("x", self.x, x), ("y", self.y, y)):
+            yield f"the median of {letter}", float(np.median(values)), axis.median
+            yield f"the largest {letter}", values.max(), axis.largest
+        if self.slope and np.ptp(x) > 0:
+            (variance, covariance), _ = np.cov(np.log(x), np.log(y))
+            yield "the slope on logarithmic axes", covariance / variance, self.slope
+        if self.peak:
+            yield f"the largest y·x^{self.power:g}", np.max(y * x**self.power), self.peak
 
-def _remedy(axis: Axis, values: Floats) -> str:
-    """The likeliest reason for values outside an axis's range."""
-    if axis.log and values.max() < 100 and values.min() > -100:
-        for name, base in (("Decimal", 10), ("Natural", np.e)):
-            if not axis.outside(base**values) and len(axis.outside(values)) > len(values) / 2:
-                return (
-                    f"{name} logarithms would fit, and so may another unit. Calibrate the axis "
-                    "with the values themselves, and tick Log Scale."
-                )
-    if len(values) > 4 and len(axis.outside(values)) == 1:
-        return "Remove the point if it is a stray one, or check the axis's calibration."
-    return "Check the unit, and that these are the values and not their logarithms."
+    def _causes(self, x: Floats, y: Floats, lines: Sequence[int]) -> str:
+        """What may have made the points implausible, and what to do about it."""
+
+        def fits(x: Floats, y: Floats) -> bool:
+            return not self._fault(x, y, lines)
+
+        causes = likely_causes(x, y, (self.x.log, self.y.log), fits)
+        strays = list({*self.x.outside(x), *self.y.outside(y)})
+        if len(strays) == 1 and len(x) > 4:
+            causes.insert(0, "Remove the point if it is a stray one.")
+        return " ".join(causes) or (
+            "Check that this is the whole of the right series, and each axis's unit, ends and "
+            "Log Scale."
+        )
+
+
+def _outside(bounds: Sequence[float]) -> str:
+    return f"outside the plausible {bounds[0]:g} to {bounds[1]:g}"
 
 
 class Points(NamedTuple):

@@ -62,7 +62,8 @@ def _cells(line: str) -> list[str]:
     """The cells of a line, without empty ones at its end."""
     line = line.replace("−", "-").strip().rstrip(",; \t")
     if '"' in line:  # a spreadsheet quotes numbers with a decimal comma
-        return [quoted or bare for quoted, bare in re.findall(r'"([^"]*)"|([^",;\s]+)', line)]
+        matches = re.findall(r'"([^"]*)"|([^",;\s]+)', line)
+        return [quoted.strip() or bare for quoted, bare in matches]
     for separator in _SEPARATORS:
         if re.search(separator, line):
             return [cell.strip() for cell in re.split(separator, line)]

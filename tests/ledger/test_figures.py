@@ -53,6 +53,7 @@ def digitise(toy_paper, folder):
         b"1,5 20\n  2,25   -0,5\n\n",
         b"1.5e+0;2.0e+1;\n2.25;-.5;\n;;\n",
         b'"x","y"\n"1,5",20\n"2,25","-0,5"\n',
+        b'"1.5"," 20"\n"2.25"," -0.5"\n',
         b"\xef\xbb\xbf1.5, 20\n2.25, -0.5\n",
         b"Default Dataset,\nX,Y\n1.5,20\n2.25,-0.5\n",
         b"Dataset 1,\nX,Y\n1.5,20\n2.25,-0.5\n",
@@ -101,18 +102,21 @@ def test_a_file_that_is_not_points_is_refused(tmp_path, content, message):
 @pytest.mark.parametrize(
     ("series", "message"),
     [
-        ({"fig1": (20 * EXTENSION, EXTENSION)}, "axes seem to be swapped"),
-        ({"fig1": (1000 * EXTENSION, 20 * EXTENSION)}, "Check the unit.* x is extension in mm"),
+        ({"fig1": (20 * EXTENSION, EXTENSION)}, "axes may be swapped"),
+        (
+            {"fig1": (1000 * EXTENSION, 20 * EXTENSION)},
+            "x may be .* too large.* x is extension in mm",
+        ),
         ({"fig1": (EXTENSION, 0.02 * EXTENSION)}, "every y is smaller.* force in N"),
         ({"fig1": (EXTENSION, 500 - 20 * EXTENSION)}, "should be rising"),
         ({"fig1": ([*EXTENSION, 40], [*EXTENSION, 50])}, "x is 40 in line .* stray"),
-        ({"fig2_new": (FAILED, LIVES)}, "axes seem to be swapped"),
-        ({"fig2_new": (np.log10(LIVES), FAILED)}, "Decimal logarithms would fit"),
-        ({"fig2_new": (np.log(LIVES), FAILED)}, "Natural logarithms would fit"),
+        ({"fig2_new": (FAILED, LIVES)}, "axes may be swapped"),
+        ({"fig2_new": (np.log10(LIVES), FAILED)}, "x may hold logarithms"),
+        ({"fig2_new": (np.log(LIVES), FAILED)}, "x may hold logarithms"),
         ({"fig2_new": (LIVES, 100 * FAILED)}, "y is .* outside the plausible 0 to 1"),
         ({"fig2_new": (LIVES[:4], FAILED[:4])}, "should have 5 points, and has 4"),
         # The axis runs from 1e4 to 1e8, and was calibrated as if it were linear.
-        ({"fig2_new": (1e8 * (np.log10(LIVES) - 4) / 4, FAILED)}, "Log Scale was ticked"),
+        ({"fig2_new": (1e8 * (np.log10(LIVES) - 4) / 4, FAILED)}, "tick Log Scale"),
     ],
 )
 def test_points_that_cannot_be_the_figures_are_refused(digitise, series, message):
