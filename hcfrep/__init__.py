@@ -9,6 +9,8 @@ if TYPE_CHECKING:
     from hcfrep.fitting.defects import fit_defects as fit_defects
     from hcfrep.fitting.kitagawa import fit_kitagawa as fit_kitagawa
     from hcfrep.fitting.life import fit_life as fit_life
+    from hcfrep.fitting.material import material_from_tests as material_from_tests
+    from hcfrep.fitting.scan import fit_scan as fit_scan
     from hcfrep.fitting.self_heating import fit_self_heating as fit_self_heating
     from hcfrep.fitting.sn import fit_sn as fit_sn
     from hcfrep.fitting.staircase import fit_staircase as fit_staircase
@@ -27,10 +29,12 @@ _HOMES = {
     "fit_defects": "fitting.defects",
     "fit_kitagawa": "fitting.kitagawa",
     "fit_life": "fitting.life",
+    "fit_scan": "fitting.scan",
     "fit_self_heating": "fitting.self_heating",
     "fit_sn": "fitting.sn",
     "fit_staircase": "fitting.staircase",
     "load_material": "io.material",
+    "material_from_tests": "fitting.material",
     "reproduce": "ledger.rerun",
     "write_report": "reports.write",
 }

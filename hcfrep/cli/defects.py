@@ -1,12 +1,16 @@
-"""The largest defect to expect in a part, from the largest in each of several fields.
+"""The largest defect in a part, from the largest in each of several fields or from a scan.
 
-Column: size_um, the square root of the defect's area. To predict, give the size of one field
-and a target area or volume.
+Column: size_um, the square root of the defect's area. For field maxima, give the size of one field
+and a target area or volume. For every defect of a scan, give --scanned-volume; the column may then
+be a projected area, an equivalent diameter or a volume.
 """
 
+import math
+import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 from hcfrep.cli import flags
 from hcfrep.errors import InputError
@@ -16,6 +20,20 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("--method", choices=("likelihood", "plot"), default="likelihood", help="(likelihood)")
     add("--maxima", action="store_true", help="confirm that each size is the largest of its field")
+    add("--save", metavar="FILE.toml", help="save the pores, for hcfrep kitagawa --pores")
+    add = parser.add_argument_group("every defect of a scan").add_argument
+    add("--scanned-volume", type=flags.positive, metavar="MM3", help="the volume of metal scanned")
+    add(
+        "--above",
+        type=flags.number("a size of 0 or more", lambda x: 0 <= x < math.inf),
+        metavar="UM",
+        help="the cut, as a square root of area (the lowest above which the tail fits)",
+    )
+    add(
+        "--tail",
+        choices=("safe", "exponential", "pareto"),
+        help="safe is exponential, or heavier if the sizes allow it (safe)",
+    )
     group = parser.add_argument_group("prediction")
     target = group.add_mutually_exclusive_group()
     for holder, flag, unit, text in (
@@ -41,33 +59,74 @@ def _with_remedy_for_lists() -> Iterator[None]:
         if error.argument != "maxima":
             raise
         raise InputError(
-            f"{error} On the command line, that is --maxima. If a column tells the field of each "
-            "defect, name it with --column image=HEADER, and the largest of each is taken."
+            f"{error} On the command line, a scan needs --scanned-volume MM3, and maxima need "
+            "--maxima. If a column tells the field of each defect, name it with "
+            "--column image=HEADER, and the largest of each is taken."
         ) from None
 
 
-def run(args: Namespace) -> int:
+def _check_flags(args: Namespace) -> None:
+    for flag in ("above", "tail"):
+        flags.need(args, flag, "scanned-volume")
+    flags.need(args, "hardness", "area", "volume")
+    if args.scanned_volume:
+        of_fields = {
+            "--inspected-area": args.inspected_area,
+            "--inspected-volume": args.inspected_volume,
+            "--area": args.area,
+            "--maxima": args.maxima,
+            "--method plot": args.method == "plot",
+        }
+        if clashes := [flag for flag, value in of_fields.items() if value]:
+            raise InputError(
+                f"{clashes[0]} is for the largest defects of fields, and --scanned-volume for "
+                "every defect of a scan. Give one of them."
+            )
+        return
     flags.need(args, "area", "inspected-area")
-    flags.need(args, "volume", "inspected-area", "inspected-volume")
-    for flag in ("hardness", "inspected-area", "inspected-volume"):
-        flags.need(args, flag, "area", "volume")
-    flags.check_outputs(args, args.file)
-    from hcfrep.cli.output import account_on_error, deliver
-    from hcfrep.fitting.defects import fit_defects
-    from hcfrep.io.specimens import read_defects
-    from hcfrep.reports.defects import defects_report
+    for flag in ("volume", "save"):
+        flags.need(args, flag, "inspected-area", "inspected-volume", "scanned-volume")
+    for flag in ("inspected-area", "inspected-volume"):
+        flags.need(args, flag, "area", "volume", "save")
 
-    table = read_defects(args.file, **flags.read_options(args))
-    with account_on_error(table.reading), _with_remedy_for_lists():
-        fit = fit_defects(
-            **table.data,
-            method=args.method,
-            inspected_area_mm2=args.inspected_area,
-            inspected_volume_mm3=args.inspected_volume,
-            area_mm2=args.area,
-            volume_mm3=args.volume,
-            hardness_hv=args.hardness,
-            location=args.location,
-            maxima=args.maxima or "image" in dict(args.column),  # which says what a field is
-        )
-    return deliver(args, defects_report(fit, table, args.confidence))
+
+def run(args: Namespace) -> int:
+    _check_flags(args)
+    flags.check_outputs(args, args.file)
+    from hcfrep.cli.output import account_on_error, deliver, simulated_mark
+    from hcfrep.fitting.defects import fit_defects
+    from hcfrep.fitting.largest import LargestDefectFit
+    from hcfrep.fitting.material import population_of
+    from hcfrep.fitting.scan import fit_scan
+    from hcfrep.io.material import save_pores
+    from hcfrep.io.specimens import read_defects, read_scan
+    from hcfrep.reports.defects import defects_report
+    from hcfrep.reports.scan import scan_report
+
+    fit: LargestDefectFit
+    target = {"volume_mm3": args.volume, "hardness_hv": args.hardness, "location": args.location}
+    if args.scanned_volume:
+        table = read_scan(args.file, args.scanned_volume, **flags.read_options(args))
+        with account_on_error(table.reading):
+            fit = fit_scan(**table.data, above_um=args.above, tail=args.tail or "safe", **target)
+        report = scan_report(fit, table, args.confidence)
+    else:
+        table = read_defects(args.file, **flags.read_options(args))
+        with account_on_error(table.reading), _with_remedy_for_lists():
+            fit = fit_defects(
+                **table.data,
+                method=args.method,
+                inspected_area_mm2=args.inspected_area,
+                inspected_volume_mm3=args.inspected_volume,
+                area_mm2=args.area,
+                maxima=args.maxima or "image" in dict(args.column),  # which says what a field is
+                **target,
+            )
+        report = defects_report(fit, table, args.confidence)
+    deliver(args, report)
+    if args.save:
+        pores = population_of(fit)
+        pores = replace(pores, source=simulated_mark(report, "pores") + pores.source)
+        save_pores(pores, args.save, force=args.force)
+        print(f"Wrote {args.save}. {pores.source}", file=sys.stderr)
+    return 0

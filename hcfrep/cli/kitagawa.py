@@ -6,6 +6,7 @@ step tests, stress_MPa with survived_MPa.
 
 import sys
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
 
 from hcfrep.cli import flags
 from hcfrep.errors import InputError
@@ -23,7 +24,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--size", type=positive, metavar="UM", help="give the strength with this defect")
     add("--probability", type=flags.probability, default=0.1, metavar="P", help="of failure (0.1)")
     add = parser.add_argument_group("a material file for hcfrep part").add_argument
-    add("--save", metavar="FILE.toml", help="needs --volume, and --size for that volume of a part")
+    add("--save", metavar="FILE.toml", help="needs --pores, or else one --size for the part")
+    add("--pores", metavar="FILE.toml", help="the pores that hcfrep defects --save wrote")
     add("--volume", type=positive, metavar="MM3", help="the loaded volume of one specimen")
     add("--alpha", type=float, help="Dang Van's coefficient; without it the matrix is von Mises")
     add("--kappa", type=float, help="the threshold's sensitivity to the load ratio, 0 to 1")
@@ -31,21 +33,24 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    if args.save and None in (args.volume, args.size):
+    if args.save and not args.pores and None in (args.volume, args.size):
         raise InputError(
             "--save needs --volume, the loaded volume of one specimen in mm³, and --size, the "
-            "defect in µm to expect in that volume of the part. Neither is assumed."
+            "defect in µm to expect in that volume of the part. Neither is assumed. For pores of "
+            "every size, give --pores in place of --size."
         )
-    for flag in ("volume", "alpha", "kappa"):
+    for flag in ("pores", "volume", "alpha", "kappa"):
         flags.need(args, flag, "save")
-    flags.check_outputs(args, args.file)
-    from hcfrep.cli.output import account_on_error, deliver
+    flags.check_outputs(args, args.file, args.pores)
+    from hcfrep.cli.output import account_on_error, deliver, simulated_mark
     from hcfrep.fitting.kitagawa import fit_kitagawa
-    from hcfrep.io.material import save_material
+    from hcfrep.fitting.material import combine
+    from hcfrep.io.material import load_pores, save_material
     from hcfrep.io.specimens import read_kitagawa
-    from hcfrep.models.calibration import material_from_kitagawa
-    from hcfrep.reports.kitagawa import kitagawa_report
+    from hcfrep.reports.fits import keeping_warnings
+    from hcfrep.reports.kitagawa import kitagawa_report, with_material
 
+    pores = load_pores(args.pores) if args.pores else None
     table = read_kitagawa(args.file, **flags.read_options(args))
     asked = {"stress_mpa": args.stress, "size_um": args.size, "probability": args.probability}
     with account_on_error(table.reading):
@@ -53,19 +58,21 @@ def run(args: Namespace) -> int:
         report = kitagawa_report(fit, table, args.confidence, **asked)
         if not args.save:
             return deliver(args, report)
-        material = material_from_kitagawa(
-            fit.parameters,
-            shape_factor=fit.shape_factor,
-            volume_mm3=args.volume,
-            size_um=args.size,
-            ratio=-1 if table.ratio is None else table.ratio,
-            alpha=args.alpha,
-            kappa=args.kappa,
-        )
+        with keeping_warnings(report.data):
+            material = combine(
+                fit,
+                pores,
+                ratio=-1 if table.ratio is None else table.ratio,
+                volume_mm3=args.volume,
+                size_um=None if pores else args.size,
+                alpha=args.alpha,
+                kappa=args.kappa,
+            )
     if table.ratio is None:
         warning = "The material is saved for tests at R = -1. If not, give --ratio."
         report.data["warnings"].append(warning)
-    deliver(args, report)
+    deliver(args, with_material(report, material))
+    material = replace(material, source=simulated_mark(report, "tests") + material.source)
     save_material(material, args.save, force=args.force)
     print(f"Wrote {args.save}. {material.source}", file=sys.stderr)
     return 0

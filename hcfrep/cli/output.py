@@ -44,6 +44,11 @@ def deliver(args: Namespace, report: Report) -> int:
     return 0
 
 
+def simulated_mark(report: Report, what: str) -> str:
+    """The sentence with which a saved material starts if it rests on simulated data."""
+    return f"The {what} are simulated. " if report.simulated else ""
+
+
 def _warn(warnings: Iterable[str]) -> None:
     for text in warnings:
         print(facts_as_text([("warning:", text)]), file=sys.stderr)

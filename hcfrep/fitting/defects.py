@@ -1,24 +1,22 @@
 """The statistics of the largest defect, from the largest one found in each of several fields."""
 
-import warnings
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.stats import anderson
 
 from hcfrep.arrays import Floats, require
-from hcfrep.errors import InputError, NoEstimateError, RangeWarning
-from hcfrep.fitting.core import Estimate, Fit
-from hcfrep.fitting.core.checks import check_hardness, check_rows
+from hcfrep.errors import InputError, NoEstimateError
+from hcfrep.fitting.core import Estimate
+from hcfrep.fitting.core.checks import anderson_darling, check_hardness, check_rows
+from hcfrep.fitting.core.draws import DRAWS, Drawn
 from hcfrep.fitting.core.intervals import Surface
 from hcfrep.fitting.core.likelihood import Observations, log_likelihood
 from hcfrep.fitting.core.optimise import maximise
-from hcfrep.models.cracks import DEFECT_FREE_MPA_PER_HV, murakami_limit, outside_murakami_range
+from hcfrep.fitting.largest import LargestDefectFit, central_range, check_strength
 from hcfrep.models.distributions import Gumbel
-from hcfrep.models.roots import TINY
 
 __all__ = ["DefectsFit", "fit_defects"]
 
@@ -39,7 +37,7 @@ def reduced_variates(fields: int) -> Floats:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class DefectsFit(Fit):
+class DefectsFit(LargestDefectFit):
     """What :func:`fit_defects` returns: a :class:`Fit` with ``location`` and ``scale`` in µm.
 
     Attributes
@@ -54,14 +52,9 @@ class DefectsFit(Fit):
         As given to :func:`fit_defects`.
     """
 
-    size_um: Floats = field(repr=False)
     method: str
     return_period: float | None
     inspected_volume_mm3: float | None
-    hardness_hv: float | None
-    location: str
-    area_mm2: float | None = None
-    volume_mm3: float | None = None
 
     @property
     def law(self) -> Gumbel:
@@ -87,7 +80,7 @@ class DefectsFit(Fit):
         scale = self.parameters["scale"]
         locations, scales = _standard_estimates(len(self.size_um), self.method)
         size = self.parameters["location"] + scale * y
-        lower, upper = _central_range(size - scale * (y + (locations - y) / scales), confidence)
+        lower, upper = central_range(size - scale * (y + (locations - y) / scales), confidence)
         return Estimate(max(size, 0.0), max(lower, 0.0), max(upper, 0.0))
 
     def largest(self, confidence: float = 0.95, *, probability: float | None = None) -> Estimate:
@@ -117,46 +110,46 @@ class DefectsFit(Fit):
         reduced = Gumbel(0, 1).largest_of(self.return_period).quantile(probability)
         return self.size_at(float(reduced), confidence)
 
-    def strength(self, confidence: float = 0.95, *, probability: float | None = None) -> Estimate:
-        """Give Murakami's fatigue limit at R = −1 for the defect that :meth:`largest` gives.
-
-        Parameters
-        ----------
-        confidence, probability
-            As in :meth:`largest`.
-
-        Returns
-        -------
-        Estimate
-            The amplitude, in MPa, at most the 1.6 HV of the metal without defects. The bounds carry
-            the uncertainty of the size, and not the error of Murakami's formula.
-        """
-        if self.hardness_hv is None:
-            raise InputError("Give fit_defects a hardness_hv to get a strength.")
-        size = self.largest(confidence, probability=probability)
-        sizes = np.array([size.estimate, size.upper, size.lower])
-        return Estimate(*_strength(self.hardness_hv, sizes, self.location).tolist())
-
     def to_dict(self, confidence: float = 0.95) -> dict[str, Any]:
         """As :meth:`Fit.to_dict`, with any predictions. Names with ``p99`` hold for 99 %."""
         result = super().to_dict(confidence) | {"method": self.method}
         if self.return_period is not None:
             result["inspected_volume_mm3"] = self.inspected_volume_mm3
             result["return_period"] = self.return_period
-            result["largest_um"] = self.largest(confidence).to_dict()
-            result["largest_p99_um"] = self.largest(confidence, probability=0.99).to_dict()
-        if self.hardness_hv is not None:
-            result["strength_mpa"] = self.strength(confidence).to_dict()
-            result["strength_p99_mpa"] = self.strength(confidence, probability=0.99).to_dict()
-        return result
+        return result | self._predictions(confidence)
 
     def _intervals(self, confidence: float) -> dict[str, Estimate]:
         scale = self.parameters["scale"]
         _, scales = _standard_estimates(len(self.size_um), self.method)
         return {
             "location": self.size_at(0, confidence),
-            "scale": Estimate(scale, *_central_range(scale / scales, confidence)),
+            "scale": Estimate(scale, *central_range(scale / scales, confidence)),
         }
+
+    def _population(self, rng: np.random.Generator) -> Drawn:
+        """Maxima are Gumbel if the defects lie at random, with an exponential tail.
+
+        A field then holds exp(−y) defects above a size. The cut is the least of the maxima, since
+        they say nothing of smaller defects.
+        """
+        if self.inspected_volume_mm3 is None:
+            raise InputError("A density of defects needs the inspected area or volume of a field.")
+        cut = float(self.size_um.min())
+        errors, ratios = _standard_estimates(len(self.size_um), self.method)
+        picked = rng.choice(_SAMPLES, DRAWS, replace=False)
+        scale = self.parameters["scale"] / np.append(1, ratios[picked])
+        location = self.parameters["location"] - scale * np.append(0, errors[picked])
+        density = np.exp((location - cut) / scale) / self.inspected_volume_mm3
+        return Drawn(
+            {
+                "density_per_mm3": float(density[0]),
+                "tail_scale_um": float(scale[0]),
+                "above_um": cut,
+            },
+            {"density_per_mm3": density[1:], "tail_scale_um": scale[1:]},
+            f"The pores follow the Gumbel law of {len(self.size_um):,} fields of "
+            f"{self.inspected_volume_mm3:.3g} mm³, whose tail is taken to be exponential.",
+        )
 
 
 def fit_defects(
@@ -225,6 +218,8 @@ def fit_defects(
     if inspected_area_mm2 is not None and inspected_volume_mm3 is None:
         area = require("inspected_area_mm2", inspected_area_mm2, above=0)
         inspected_volume_mm3 = float(area * sizes.mean() / 1000)
+    if inspected_volume_mm3 is not None:
+        require("the inspected volume", inspected_volume_mm3, above=0)
     period = _return_period(inspected_area_mm2, inspected_volume_mm3, area_mm2, volume_mm3)
     if hardness_hv is not None:
         check_hardness(hardness_hv)
@@ -242,7 +237,9 @@ def fit_defects(
     if period is not None:
         notes += _check_prediction(sizes, law, period)
         if hardness_hv is not None:
-            notes += _check_strength(law.largest_of(period), hardness_hv, location)
+            in_target = law.largest_of(period)
+            mode, p99 = in_target.quantile([np.exp(-1), 0.99])
+            notes += check_strength(mode, p99, hardness_hv, location)
     return DefectsFit(
         model="gumbel",
         parameters=parameters,
@@ -302,18 +299,6 @@ def _standard_estimates(fields: int, method: str) -> tuple[Floats, Floats]:
     return location * shrink, scale**shrink
 
 
-def _central_range(values: Floats, confidence: float) -> tuple[float, float]:
-    tail = (1 - require("confidence", confidence, at_least=0.01, at_most=0.995)) / 2
-    lower, upper = np.quantile(values, [tail, 1 - tail])
-    return float(lower), float(upper)
-
-
-def _strength(hardness_hv: float, size_um: Floats, location: str) -> Floats:
-    """Murakami's limit, down to a size of 0. The fit's own warnings speak of its range."""
-    with warnings.catch_warnings(action="ignore", category=RangeWarning):
-        return murakami_limit(hardness_hv, np.maximum(size_um, TINY), location)
-
-
 def _refuse_every_defect(sizes: Floats) -> None:
     """Maxima thin out towards the small sizes. A list of every defect is most crowded there."""
     if len(sizes) < 100:
@@ -329,9 +314,9 @@ def _refuse_every_defect(sizes: Floats) -> None:
         return
     raise InputError(
         f"The {len(sizes):,} sizes {sign}, as a list of every defect would, and a prediction from "
-        "such a list is wrong. Divide what was inspected into 20 or more equal fields, and give "
-        "the largest defect of each, with the size of one field. If the sizes are such maxima "
-        "already, say so with maxima=True.",
+        "such a list is wrong. Fit a scan with fit_scan. Divide a section into 20 or more equal "
+        "fields, and give the largest defect of each. If the sizes are such maxima already, say so "
+        "with maxima=True.",
         argument="maxima",
     )
 
@@ -348,7 +333,7 @@ def _check_law(sizes: Floats, are_maxima: bool) -> list[str]:
     if len(sizes) >= _MANY_FIELDS and not are_maxima:
         return [
             f"The sizes are taken as the maxima of {len(sizes):,} separate fields. If they are "
-            "every defect of one image or scan, the results are wrong."
+            "every defect of one image or scan, the results are wrong: a scan needs its volume."
         ]
     return []
 
@@ -372,19 +357,7 @@ def _check_prediction(sizes: Floats, law: Gumbel, period: float) -> list[str]:
     return [f"{found} Design for a defect at least that large."]
 
 
-def _check_strength(in_target: Gumbel, hardness_hv: float, location: str) -> list[str]:
-    notes = outside_murakami_range(hardness_hv, in_target.quantile(0.99))
-    ceiling = DEFECT_FREE_MPA_PER_HV * hardness_hv
-    if _strength(hardness_hv, np.asarray(in_target.location), location) == ceiling:
-        notes.append(
-            "The most probable defect is too small to matter, so its strength is that of the "
-            f"metal without defects: 1.6 HV, or {ceiling:.4g} MPa."
-        )
-    return notes
-
-
 def _anderson_darling(sizes: Floats) -> float:
     """Anderson and Darling's statistic in Stephens's (1977) form."""
-    with warnings.catch_warnings(action="ignore", category=FutureWarning):  # about its p-values
-        statistic = anderson((sizes - sizes.mean()) / sizes.std(), "gumbel_r").statistic
+    statistic = anderson_darling((sizes - sizes.mean()) / sizes.std(), "gumbel_r")
     return float(statistic * (1 + 0.2 / np.sqrt(len(sizes))))

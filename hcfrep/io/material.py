@@ -2,18 +2,20 @@
 
 import math
 import tomllib
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import MISSING, asdict, fields
 from difflib import get_close_matches
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
+import numpy as np
 import tomli_w
 
 from hcfrep.errors import InputError
+from hcfrep.fitting.core.draws import Drawn
 from hcfrep.io.table import as_utf8
-from hcfrep.models.material import Material, Mechanism
+from hcfrep.models.material import Material, Mechanism, PorePopulation
 
 __all__ = ["load_material", "save_material"]
 
@@ -21,6 +23,11 @@ FORMAT = 1
 _FORMAT_WITH_DRAWS = 2
 _MAX_BYTES = 5_000_000
 _CRITERIA = {kind.criterion: kind for kind in Mechanism.__subclasses__()}
+# The keys of a pore population that its sizes fix. A file of pores holds these and no threshold.
+_SIZES = ("density_per_mm3", "above_um", "tail_scale_um", "tail_shape")
+_ANY_THRESHOLD = {"threshold_scale_mpa_sqrt_m": 1.0, "shape_factor": 1.0}
+
+Content = TypeVar("Content")
 
 
 def load_material(path: str | PathLike[str]) -> Material:
@@ -42,13 +49,22 @@ def load_material(path: str | PathLike[str]) -> Material:
     >>> [m.name for m in load_material(example_path("le_alloy_a.toml")).mechanisms]
     ['matrix', 'pores']
     """
+    return _load(path, _material)
+
+
+def load_pores(path: str | PathLike[str]) -> Drawn:
+    """The sizes of the one pore population in a file, whether or not it has a threshold."""
+    return _load(path, _pores)
+
+
+def _load(path: str | PathLike[str], read: Callable[[dict[str, Any]], Content]) -> Content:
     file = Path(path)
     if not file.is_file():
         raise InputError(f"There is no material file {file}. `hcfrep example` lists some.")
     if file.stat().st_size > _MAX_BYTES:
         raise InputError(f"{file} is over 5 MB, so it is not a material file.")
     try:
-        return _material(_parsed(file.read_bytes()))
+        return read(_parsed(file.read_bytes()))
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
 
@@ -67,17 +83,36 @@ def save_material(material: Material, path: str | PathLike[str], *, force: bool 
     force
         Whether to replace a file that exists.
     """
+    tables = [
+        ({"criterion": each.criterion, **asdict(each)}, material.draws.get(each.name, {}))
+        for each in material.mechanisms
+    ]
+    _write(path, {"name": material.name, "source": material.source}, tables, force)
+
+
+def save_pores(pores: Drawn, path: str | PathLike[str], *, force: bool = False) -> None:
+    """Write a material file whose one mechanism is a pore population that lacks its threshold."""
+    keys = {"criterion": PorePopulation.criterion, **pores.values}
+    _write(path, {"source": pores.source}, [(keys, pores.draws)], force)
+
+
+def _write(
+    path: str | PathLike[str],
+    labels: Mapping[str, str],
+    tables: list[tuple[dict[str, Any], Mapping[str, Any]]],
+    force: bool,
+) -> None:
+    """Write the keys and the draws of each mechanism."""
     if Path(path).exists() and not force:
         raise InputError(f"{path} exists. Choose another name, or force its replacement.")
-    version = _FORMAT_WITH_DRAWS if material.draws else FORMAT
-    head = {"format": version, "name": material.name, "source": material.source}
+    version = _FORMAT_WITH_DRAWS if any(draws for _, draws in tables) else FORMAT
+    head = {"format": version, **labels}
     parts = [tomli_w.dumps({key: value for key, value in head.items() if value})]
-    for mechanism in material.mechanisms:
-        keys = {"criterion": mechanism.criterion, **asdict(mechanism)}
+    for keys, draws in tables:
         plain = {key: value for key, value in keys.items() if value is not None}
         parts.append("[[mechanism]]\n" + tomli_w.dumps(plain))
-        if draws := material.draws.get(mechanism.name):
-            lines = [f"{key} = {list(values)}\n" for key, values in draws.items()]
+        if draws:
+            lines = [f"{key} = {list(map(float, values))}\n" for key, values in draws.items()]
             parts.append("[mechanism.draws]\n" + "".join(lines))
     Path(path).write_text("\n".join(parts), encoding="utf-8")
 
@@ -145,6 +180,24 @@ def _material(file: dict[str, Any]) -> Material:
     return Material(named, **labels, draws=by_name)
 
 
+def _pores(file: dict[str, Any]) -> Drawn:
+    tables = file.get("mechanism")
+    for table in tables if isinstance(tables, list) else ():
+        if isinstance(table, dict) and table.get("criterion") == PorePopulation.criterion:
+            table |= _ANY_THRESHOLD | table  # so that the file is checked as a material
+    material = _material(file)
+    populations = [each for each in material.mechanisms if isinstance(each, PorePopulation)]
+    if len(populations) != 1:
+        raise InputError(
+            f"it must hold one pore_population, and holds {len(populations)}. "
+            "`hcfrep defects --save` writes such a file."
+        )
+    (pores,) = populations
+    draws = material.draws.get(pores.name, {})
+    values = {key: getattr(pores, key) for key in _SIZES}
+    return Drawn(values, {k: np.array(draws[k]) for k in _SIZES if k in draws}, material.source)
+
+
 def _draws(table: object, version: int) -> dict[str, Any]:
     if not isinstance(table, dict):
         raise InputError("the draws need their own heading, [mechanism.draws].")
@@ -161,7 +214,13 @@ def _mechanism(table: dict[str, Any]) -> Mechanism:
     keys = fields(_CRITERIA[criterion])
     _refuse_unknown(table, [key.name for key in keys], f"{criterion} key")
     if missing := [key.name for key in keys if key.default is MISSING and key.name not in table]:
-        raise InputError(f"{criterion} also needs {', '.join(missing)}.")
+        remedy = ""
+        if criterion == PorePopulation.criterion and set(missing) == set(_ANY_THRESHOLD):
+            remedy = (
+                " The file holds only the sizes of the pores. Add their threshold with "
+                "`hcfrep kitagawa TESTS --pores THIS_FILE --save MATERIAL.toml`."
+            )
+        raise InputError(f"{criterion} also needs {', '.join(missing)}.{remedy}")
     return _CRITERIA[criterion](**{key: _checked_value(key, value) for key, value in table.items()})
 
 

@@ -66,17 +66,9 @@ def material_from_kitagawa(
             f"The tests do not fix {' or '.join(unknown)}, so no material follows from them. "
             "Add specimens on that branch of the diagram."
         )
-    scale = parameters["matrix_scale_mpa"]
-    modulus = parameters["matrix_modulus"]
-    shared: dict[str, Any] = {
-        "name": "matrix",
-        "modulus": modulus,
-        "reference_volume_mm3": volume_mm3,
-    }
-    matrix: Mechanism = VonMises(scale_mpa=scale, ratio=ratio, **shared)
-    if alpha is not None:
-        in_tension = float(dang_van_stress([scale, 0, 0, 0, 0, 0], alpha, ratio))
-        matrix = DangVan(scale_mpa=in_tension, alpha=alpha, **shared)
+    matrix = matrix_from_tension(
+        parameters["matrix_scale_mpa"], parameters["matrix_modulus"], volume_mm3, ratio, alpha
+    )
     defects = Pores(
         name="defects",
         modulus=parameters["defect_modulus"],
@@ -92,3 +84,18 @@ def material_from_kitagawa(
         "multiaxial criteria, the defect size and the reference volume are choices, not fitted."
     )
     return Material([matrix, defects], source=source)
+
+
+def matrix_from_tension(
+    scale_mpa: float, modulus: float, volume_mm3: float, ratio: float, alpha: float | None
+) -> Mechanism:
+    """The matrix with this Weibull law in tension: Dang Van's with ``alpha``, or von Mises's."""
+    shared: dict[str, Any] = {
+        "name": "matrix",
+        "modulus": modulus,
+        "reference_volume_mm3": volume_mm3,
+    }
+    if alpha is None:
+        return VonMises(scale_mpa=scale_mpa, ratio=ratio, **shared)
+    in_tension = float(dang_van_stress([scale_mpa, 0, 0, 0, 0, 0], alpha, ratio))
+    return DangVan(scale_mpa=in_tension, alpha=alpha, **shared)

@@ -1,12 +1,15 @@
 """The report of the largest defect to expect."""
 
+from dataclasses import replace
 from typing import Any
 
 from hcfrep.fitting.defects import DefectsFit
+from hcfrep.fitting.largest import LargestDefectFit
 from hcfrep.io.specimens import Specimens
 from hcfrep.markup import how_many
 from hcfrep.reports import fits
-from hcfrep.reports.report import Report, estimates_table
+from hcfrep.reports.digits import supported
+from hcfrep.reports.report import Report, Table, estimates_table
 
 METHODS = {"likelihood": "maximum likelihood", "plot": "least squares on the probability plot"}
 METHOD = (
@@ -15,11 +18,14 @@ METHOD = (
     "scale·ln T; a field of area S stands for the volume S times the mean of the "
     "maxima. A strength is Murakami's, C (HV + 120)/size^(1/6), and at most 1.6 HV."
 )
+STRENGTH_ASSUMPTION = (
+    "A strength is an amplitude at R = -1 for sizes as √area. Its bounds leave out the error of "
+    "Murakami's formula."
+)
 ASSUMPTIONS = (
     "The fields are equal and independent, and each size is the largest in its field.",
     "One population of defects holds in the fields and in the target alike.",
-    "A strength is an amplitude at R = -1 for sizes as √area. Its bounds leave out the error of "
-    "Murakami's formula.",
+    STRENGTH_ASSUMPTION,
 )
 LABELS = {"location": "location, µm", "scale": "scale, µm"}
 PREDICTIONS = {
@@ -36,15 +42,11 @@ def defects_report(fit: DefectsFit, read_from: Specimens | None, confidence: flo
     data = fits.with_units(fit.to_dict(confidence), read_from, "µm")
     tables = [fits.parameters_table("Gumbel law", data, LABELS)]
     if fit.return_period is not None:
-        target = f"{fit.area_mm2:g} mm²" if fit.area_mm2 else f"{fit.volume_mm3:g} mm³"
         note = (
             f"The target is {how_many(fit.return_period)} fields. About 63 % of such pieces hold a "
             "defect above the most probable size."
         )
-        if fit.hardness_hv:
-            note += f" Strengths are Murakami's, for {fit.hardness_hv:g} HV, at the {fit.location}."
-        estimates = {label: data[key] for key, label in PREDICTIONS.items() if key in data}
-        tables.append(estimates_table(f"In {target}", estimates, confidence, note))
+        tables.append(predictions_table(fit, data, note))
 
     def draw(ax: Any) -> None:
         from hcfrep.plots.defects import plot_defects
@@ -61,3 +63,14 @@ def defects_report(fit: DefectsFit, read_from: Specimens | None, confidence: flo
         draw=draw,
         reading=read_from.reading if read_from else None,
     )
+
+
+def predictions_table(fit: LargestDefectFit, data: dict[str, Any], note: str) -> Table:
+    """The largest defect in the target, and any strengths."""
+    target = f"{fit.area_mm2:g} mm²" if fit.area_mm2 else f"{fit.volume_mm3:g} mm³"
+    if fit.hardness_hv:
+        note += f" Strengths are Murakami's, for {fit.hardness_hv:g} HV, at the {fit.location}."
+    estimates = {label: data[key] for key, label in PREDICTIONS.items() if key in data}
+    table = estimates_table(f"In {target}", estimates, data["confidence"], note)
+    rows = [(label, *supported(size["estimate"], size)) for label, size in estimates.items()]
+    return replace(table, rows=rows)

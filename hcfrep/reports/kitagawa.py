@@ -1,6 +1,7 @@
 """The report of a probabilistic Kitagawa diagram."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,10 @@ from hcfrep.fitting.core.result import Estimate
 from hcfrep.fitting.kitagawa import KitagawaFit
 from hcfrep.io.specimens import Specimens
 from hcfrep.markup import percent
+from hcfrep.models.material import Material
+from hcfrep.models.part.uncertainty import bounds_of
 from hcfrep.reports import fits
+from hcfrep.reports.digits import supported
 from hcfrep.reports.report import Report, Table, estimates_table
 
 METHOD = (
@@ -90,6 +94,19 @@ def kitagawa_report(
         draw=draw,
         reading=read_from.reading if read_from else None,
     )
+
+
+def with_material(report: Report, material: Material) -> Report:
+    """The report with a table of the material that is saved, whose law may be El Haddad's."""
+    confidence = min(report.data["confidence"], 0.99)  # the draws reach no further
+    rows = []
+    for mechanism in material.mechanisms:
+        for key, draws in material.draws[mechanism.name].items():
+            lower, upper = bounds_of(np.array(draws), confidence).tolist()
+            cells = supported(getattr(mechanism, key), {"lower": lower, "upper": upper})
+            rows.append((f"{mechanism.name}: {key}", *cells))
+    table = replace(estimates_table("Saved material", {}, confidence), rows=rows)
+    return replace(report, tables=[*report.tables, table])
 
 
 def _both_models(

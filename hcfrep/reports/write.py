@@ -10,6 +10,7 @@ from hcfrep.errors import InputError
 from hcfrep.fitting.defects import DefectsFit
 from hcfrep.fitting.kitagawa import KitagawaFit
 from hcfrep.fitting.life import Comparison, LifeFit
+from hcfrep.fitting.scan import ScanFit
 from hcfrep.fitting.self_heating import SelfHeatingFit
 from hcfrep.fitting.sn import SNFit
 from hcfrep.fitting.staircase import StaircaseFit
@@ -17,7 +18,7 @@ from hcfrep.io.field import Field
 from hcfrep.io.specimens import Specimens
 from hcfrep.models.part import Assessment
 from hcfrep.paths import PathName, output_path
-from hcfrep.reports import defects, kitagawa, life, part, self_heating, sn, staircase
+from hcfrep.reports import defects, kitagawa, life, part, scan, self_heating, sn, staircase
 from hcfrep.reports.page import save_page
 from hcfrep.reports.report import Report
 
@@ -29,6 +30,7 @@ REPORTS: dict[type, Callable[..., Report]] = {
     Comparison: life.life_report,
     StaircaseFit: staircase.staircase_report,
     DefectsFit: defects.defects_report,
+    ScanFit: scan.scan_report,
     KitagawaFit: kitagawa.kitagawa_report,
     SelfHeatingFit: self_heating.self_heating_report,
     Assessment: part.part_report,
@@ -52,7 +54,8 @@ def write_report(
     ----------
     result
         An :class:`SNFit`, :class:`LifeFit`, :class:`Comparison`, :class:`StaircaseFit`,
-        :class:`DefectsFit`, :class:`KitagawaFit`, :class:`SelfHeatingFit` or :class:`Assessment`.
+        :class:`DefectsFit`, :class:`ScanFit`, :class:`KitagawaFit`, :class:`SelfHeatingFit` or
+        :class:`Assessment`.
     path
         The page's name, ending in ``.html``, in an existing folder. ``~`` is expanded.
     read_from

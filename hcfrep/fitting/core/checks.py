@@ -1,9 +1,11 @@
-"""Checks on the arguments of a fit."""
+"""Checks on the arguments of a fit, and of a sample against a law."""
 
+import warnings
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy.stats import anderson
 
 from hcfrep.arrays import Floats, require
 from hcfrep.errors import InputError
@@ -56,6 +58,12 @@ def check_choice(name: str, value: str, choices: Any) -> None:
     """Refuse a word that is not one of the choices."""
     if value not in choices:
         raise InputError(f"{name} must be one of {', '.join(choices)}; got {value!r:.60}.")
+
+
+def anderson_darling(values: Floats, law: str) -> float:
+    """Anderson and Darling's statistic against one of SciPy's laws, fitted to the values."""
+    with warnings.catch_warnings(action="ignore", category=FutureWarning):  # about its p-values
+        return float(anderson(values, law).statistic)
 
 
 def outcomes(failed: ArrayLike) -> Flags:

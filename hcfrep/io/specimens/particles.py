@@ -7,7 +7,7 @@ import pandas as pd
 
 from hcfrep.arrays import Floats
 from hcfrep.io.specimens.bookkeeping import is_bookkeeping, is_condition
-from hcfrep.io.table import Mask, Table, column_option, phrase
+from hcfrep.io.table import Mask, Table, column_option, option, phrase
 
 _IMAGE = re.compile(
     r"(image|slice|field|frame|picture|photo|micrograph|file ?(name)?|bild|label)( (no|id|n\w+))?"
@@ -114,6 +114,7 @@ def _check_one_scan(table: Table) -> None:
     if len(table) >= _MANY and (len(axes) == 2 or of_imagej):
         raise table.error(
             f"its {len(table):,} rows seem to be every defect of an image or a scan, but the fit "
-            "needs the largest defect of each of several equal fields. Name the column that "
+            "needs the largest defect of each of several equal fields. For a scan, give "
+            f"{option('--scanned-volume MM3', 'read_scan')}. For a section, name the column that "
             f"tells the field with {column_option('image')} or, {_EACH_A_MAXIMUM}."
         )

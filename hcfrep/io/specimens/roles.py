@@ -152,6 +152,29 @@ SIZE = Role(
 )
 AREA = Role("area_um2", "area", f"{_DEFECT}|projected", "µm²", usual=(1, 2.5e7), spread=25)
 IMAGE = Role("image", _ON_REQUEST)
+_OF_A_SPHERE = f"{_DEFECT}|voids?|poren?|equivalent|equiv|eq|sphere|spherical|circle|3|d"
+DIAMETER = replace(
+    SIZE,
+    name="diameter_um",
+    keys="(eq|equiv|equivalent)?diameter|esd|ecd|deq|durchmesser|diametre|diametro",
+    fillers=_OF_A_SPHERE,
+    weak="max|maximum",
+    advice="",
+)
+VOLUME = Role("volume_um3", "volume|vol|volumen|体積|体积", _OF_A_SPHERE, "µm³")
+# In a scan, a column called "Pore" numbers the rows, and a diameter has a role of its own.
+SCAN = (
+    replace(
+        SIZE,
+        keys=SIZE.keys.removesuffix("|defects?|inclusions?|pores?").replace("diameter|", ""),
+        weak="length|feret",
+        advice="",
+    ),
+    AREA,
+    DIAMETER,
+    VOLUME,
+    COUNT,
+)
 RISE = Role(
     "temperature_rise_K",
     "rise|delta|dt|deltat|theta|increase|increment|elevation|heating|echauffement",

@@ -15,7 +15,7 @@ def find_size(table: Table) -> str:
     """The role that holds the sizes. An area is preferred to a diameter or a length."""
     if "area_um2" not in table and "size_um" in table and _is_given_as_area(table):
         table.positions["area_um2"] = table.positions.pop("size_um")
-    has_size = "size_um" in table and (table.chosen("size_um") or not _is_length(table, "size_um"))
+    has_size = "size_um" in table and (table.chosen("size_um") or not is_length(table, "size_um"))
     use_area = "area_um2" in table and (table.chosen("area_um2") or not has_size)
     role = "area_um2" if use_area else "size_um"
     table.require(role)
@@ -41,7 +41,7 @@ def _is_given_as_area(table: Table) -> bool:
     return "area_um2" in units or AREA.takes(AREA.parse(header).unit)
 
 
-def _is_length(table: Table, role: str) -> bool:
+def is_length(table: Table, role: str) -> bool:
     header = table.grid.headers[table.positions[role]]
     return any(re.fullmatch(LENGTHS, word) for word in words(header))
 
@@ -52,7 +52,7 @@ def read_sizes(table: Table, role: str) -> Floats:
     if role == "area_um2":
         table.notes.append("The size is the square root of the area.")
         size = np.sqrt(size)
-    elif _is_length(table, role):
+    elif role == "size_um" and is_length(table, role):
         table.notes.append("The size is used as it stands; formulas for strength expect √area.")
     typical = np.median(size[size > 0]) if (size > 0).any() else 0
     if typical > _LARGEST_UM and role not in (table.options.get("units") or {}):

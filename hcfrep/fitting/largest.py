@@ -1,0 +1,90 @@
+"""What the fits of field maxima and of a scan share: the largest defect, and its strength."""
+
+import warnings
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from hcfrep.arrays import Floats, require
+from hcfrep.errors import InputError, RangeWarning
+from hcfrep.fitting.core import Estimate, Fit
+from hcfrep.fitting.core.draws import Drawn
+from hcfrep.models.cracks import DEFECT_FREE_MPA_PER_HV, murakami_limit, outside_murakami_range
+from hcfrep.models.roots import TINY
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class LargestDefectFit(Fit, ABC):
+    """A law of defect sizes, which predicts the largest defect in a target."""
+
+    size_um: Floats = field(repr=False)
+    hardness_hv: float | None
+    location: str
+    area_mm2: float | None = None
+    volume_mm3: float | None = None
+
+    @abstractmethod
+    def largest(self, confidence: float = 0.95, *, probability: float | None = None) -> Estimate:
+        """The most probable largest defect, or the size that a fraction of targets stay below."""
+
+    @abstractmethod
+    def _population(self, rng: np.random.Generator) -> Drawn:
+        """The keys of a pore population that the sizes fix."""
+
+    def strength(self, confidence: float = 0.95, *, probability: float | None = None) -> Estimate:
+        """Give Murakami's fatigue limit at R = −1 for the defect that ``largest`` gives.
+
+        Parameters
+        ----------
+        confidence, probability
+            As in ``largest``.
+
+        Returns
+        -------
+        Estimate
+            The amplitude, in MPa, at most the 1.6 HV of the metal without defects. The bounds carry
+            the uncertainty of the size, and not the error of Murakami's formula.
+        """
+        if self.hardness_hv is None:
+            raise InputError("Give the fit a hardness_hv to get a strength.")
+        size = self.largest(confidence, probability=probability)
+        sizes = np.array([size.estimate, size.upper, size.lower])
+        return Estimate(*_strength(self.hardness_hv, sizes, self.location).tolist())
+
+    def _predictions(self, confidence: float) -> dict[str, Any]:
+        """For the JSON object. Names with ``p99`` hold for 99 % of the targets."""
+        found = {}
+        if self.area_mm2 or self.volume_mm3:
+            found["largest_um"] = self.largest(confidence)
+            found["largest_p99_um"] = self.largest(confidence, probability=0.99)
+        if self.hardness_hv is not None:
+            found["strength_mpa"] = self.strength(confidence)
+            found["strength_p99_mpa"] = self.strength(confidence, probability=0.99)
+        return {name: estimate.to_dict() for name, estimate in found.items()}
+
+
+def central_range(values: Floats, confidence: float) -> tuple[float, float]:
+    """The bounds between which a fraction of simulated values lie."""
+    tail = (1 - require("confidence", confidence, at_least=0.01, at_most=0.995)) / 2
+    lower, upper = np.quantile(values, [tail, 1 - tail])
+    return float(lower), float(upper)
+
+
+def check_strength(mode_um: float, p99_um: float, hardness_hv: float, location: str) -> list[str]:
+    """Say where Murakami's formula is stretched by the predicted sizes."""
+    notes = outside_murakami_range(hardness_hv, p99_um)
+    ceiling = DEFECT_FREE_MPA_PER_HV * hardness_hv
+    if _strength(hardness_hv, np.asarray(mode_um), location) == ceiling:
+        notes.append(
+            "The most probable defect is too small to matter, so its strength is that of the "
+            f"metal without defects: 1.6 HV, or {ceiling:.4g} MPa."
+        )
+    return notes
+
+
+def _strength(hardness_hv: float, size_um: Floats, location: str) -> Floats:
+    """Murakami's limit, down to a size of 0. The fit's own warnings speak of its range."""
+    with warnings.catch_warnings(action="ignore", category=RangeWarning):
+        return murakami_limit(hardness_hv, np.maximum(size_um, TINY), location)

@@ -1,0 +1,53 @@
+"""The choice of the cut: the lowest size above which the tail fits."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from hcfrep.arrays import Floats
+from hcfrep.fitting.core.checks import anderson_darling
+from hcfrep.fitting.scan.tail import Tail
+
+_FEWEST = 40  # above any but the lowest cut
+_MOST = 4000  # more would show every small flaw of the law, and add little
+_THINNING = 1.6  # from one cut to the next
+# Limits on Anderson and Darling's statistic, which the tests confirm by simulation.
+EXPONENTIAL_5_PERCENT = 1.33
+EXPONENTIAL_1_PERCENT = 1.96
+PARETO_5_PERCENT = 0.95
+
+
+def candidate_cuts(size_um: Floats) -> list[float]:
+    """Rising cuts from the median size, each halfway between two sizes so that none is on it."""
+    sizes = np.sort(size_um)
+    counts = [min(len(sizes) // 2, _MOST)]
+    while counts[-1] / _THINNING >= _FEWEST:
+        counts.append(int(counts[-1] / _THINNING))
+    last_below = sizes[-np.array(counts) - 1]
+    first_above = np.searchsorted(sizes, last_below, side="right")
+    usable = first_above < len(sizes)
+    middles = (last_below[usable] + sizes[first_above[usable]]) / 2
+    return np.unique(middles).tolist()  # type: ignore[no-any-return]
+
+
+def fits(tail: Tail, higher_cuts_um: Sequence[float]) -> bool:
+    """Whether the law passes a test at 5 %, and the defects above each higher cut one at 1 %.
+
+    The second test keeps the many small defects from hiding a misfit among the few large ones.
+    """
+    hazards = tail.hazards
+    limit = PARETO_5_PERCENT if tail.shape else EXPONENTIAL_5_PERCENT
+    if _misfit(hazards) > limit:
+        return False
+    for cut in higher_cuts_um:
+        above = tail.excess_um > cut - tail.above_um
+        if above.all() or above.sum() < 10:
+            continue
+        at_cut = (hazards[~above].max() + hazards[above].min()) / 2
+        if _misfit(hazards[above] - at_cut) > EXPONENTIAL_1_PERCENT:
+            return False
+    return True
+
+
+def _misfit(hazards: Floats) -> float:
+    return anderson_darling(hazards, "expon") * (1 + 0.6 / len(hazards))
