@@ -17,6 +17,7 @@ from hcfrep.fitting.largest import LargestDefectFit
 from hcfrep.fitting.scan import ScanFit
 from hcfrep.models.calibration import material_from_kitagawa, matrix_from_tension
 from hcfrep.models.material import Material, Mechanism, PorePopulation
+from hcfrep.models.pore_population import tail_survival
 
 __all__ = ["material_from_tests"]
 
@@ -132,6 +133,7 @@ def combine(
             **keys,
             **population.values,
         )
+        _check_natural_pores(pores, kitagawa.diagram.size_um, volume_mm3)
         pore_draws = {name: np.resize(values, DRAWS) for name, values in population.draws.items()}
         pore_draws["short_crack_um"] = fitted.draws["short_crack_um"]
         source = f"{fitted.source} {population.source}".strip()
@@ -161,6 +163,22 @@ def _matrix(fitted: Drawn, choices: Mapping[str, Any]) -> tuple[Mechanism, dict[
     matrix = matrix_from_tension(in_tension, fitted.values["matrix_modulus"], **choices)
     scales = fitted.draws["matrix_scale_mpa"] * matrix.threshold_mpa / in_tension
     return matrix, {"scale_mpa": scales, "modulus": fitted.draws["matrix_modulus"]}
+
+
+def _check_natural_pores(
+    pores: PorePopulation, tested_um: Floats, volume_mm3: float | None
+) -> None:
+    """Warn if many specimens would hold a pore as large as the defects that were tested."""
+    typical = np.median(tested_um[tested_um > 0])
+    larger = tail_survival(typical - pores.above_um, pores.tail_scale_um, pores.tail_shape)
+    if volume_mm3 and pores.density_per_mm3 * volume_mm3 * larger > 0.2:
+        message = (
+            "The defects tested are no larger than a specimen's natural pores. If they are such "
+            "pores, each specimen broke at its weakest, and the population picks the weakest "
+            "again. Results then err on the safe side, by more than their intervals. Artificial "
+            "defects of known size avoid that."
+        )
+        warnings.warn(message, RangeWarning, stacklevel=4)
 
 
 def _check_mean_stress_terms(alpha: float | None, kappa: float | None) -> None:

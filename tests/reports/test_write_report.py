@@ -17,6 +17,7 @@ from hcfrep.io.specimens import (
     read_heating,
     read_kitagawa,
     read_lives,
+    read_scan,
     read_sn,
     read_staircase,
 )
@@ -58,6 +59,11 @@ def staircase():
     return hcfrep.fit_staircase(**table.data, cov=0.05), table, {}
 
 
+def scan():
+    table = read_scan("scan.csv", 8000)
+    return hcfrep.fit_scan(**table.data, volume_mm3=39000, hardness_hv=100), table, {}
+
+
 def defects():
     table = read_defects("defects.csv")
     target = {"inspected_area_mm2": 0.5, "volume_mm3": 1000, "hardness_hv": 100}
@@ -88,6 +94,7 @@ COMMANDS = {
     "--membership",
     comparison: "life lives.csv --model compare --simulations 0 --confidence 0.9",
     staircase: "staircase staircase.csv --cov 0.05",
+    scan: "defects scan.csv --scanned-volume 8000 --volume 39000 --hardness 100",
     defects: "defects defects.csv --inspected-area 0.5 --volume 1000 --hardness 100",
     kitagawa: "kitagawa kitagawa.csv --stress 60 --size 300",
     self_heating: "selfheating selfheating.csv --mean-limit 250 --lives selfheating_lives.csv",

@@ -9,7 +9,6 @@ from hcfrep.fitting.core.checks import anderson_darling
 from hcfrep.fitting.scan.tail import Tail
 
 _FEWEST = 40  # above any but the lowest cut
-_MOST = 4000  # more would show every small flaw of the law, and add little
 _THINNING = 1.6  # from one cut to the next
 # Limits on Anderson and Darling's statistic, which the tests confirm by simulation.
 EXPONENTIAL_5_PERCENT = 1.33
@@ -18,9 +17,13 @@ PARETO_5_PERCENT = 0.95
 
 
 def candidate_cuts(size_um: Floats) -> list[float]:
-    """Rising cuts from the median size, each halfway between two sizes so that none is on it."""
+    """Rising cuts, each halfway between two sizes so that none is on it.
+
+    At most half of the n defects lie above the first, and at most 10·√n. With more, a lognormal
+    law's slight departure from the tail outgrows the interval before any test can see it.
+    """
     sizes = np.sort(size_um)
-    counts = [min(len(sizes) // 2, _MOST)]
+    counts = [min(len(sizes) // 2, int(10 * np.sqrt(len(sizes))))]
     while counts[-1] / _THINNING >= _FEWEST:
         counts.append(int(counts[-1] / _THINNING))
     last_below = sizes[-np.array(counts) - 1]

@@ -192,8 +192,8 @@ def fit_scan(
     scanned_volume_mm3
         The volume of metal that was scanned, in mm³.
     above_um
-        The cut :math:`u`, in µm. By default it is the lowest, from the median size up, above which
-        the tail fits.
+        The cut :math:`u`, in µm. By default it is the lowest above which the tail fits, and leaves
+        at most half of the n defects, and at most 10·√n.
     tail
         ``"safe"`` is exponential unless the sizes show a heavier tail, and its upper bounds allow
         for any heavier one that they do not rule out. ``"exponential"`` holds the shape at 0.
