@@ -30,6 +30,7 @@ parts:
       - file: book/guide/kitagawa
       - file: book/guide/selfheating
       - file: book/guide/part
+      - file: book/guide/casting
   - caption: Reference
     chapters:
       - file: book/guide/commands

@@ -55,6 +55,7 @@ class DefectsFit(LargestDefectFit):
     method: str
     return_period: float | None
     inspected_volume_mm3: float | None
+    area_mm2: float | None = None
 
     @property
     def law(self) -> Gumbel:
@@ -117,6 +118,10 @@ class DefectsFit(LargestDefectFit):
             result["inspected_volume_mm3"] = self.inspected_volume_mm3
             result["return_period"] = self.return_period
         return result | self._predictions(confidence)
+
+    @property
+    def _target(self) -> str:
+        return f"{self.area_mm2:g} mm²" if self.area_mm2 else super()._target
 
     def _intervals(self, confidence: float) -> dict[str, Estimate]:
         scale = self.parameters["scale"]

@@ -22,7 +22,6 @@ class LargestDefectFit(Fit, ABC):
     size_um: Floats = field(repr=False)
     hardness_hv: float | None
     location: str
-    area_mm2: float | None = None
     volume_mm3: float | None = None
 
     @abstractmethod
@@ -53,10 +52,15 @@ class LargestDefectFit(Fit, ABC):
         sizes = np.array([size.estimate, size.upper, size.lower])
         return Estimate(*_strength(self.hardness_hv, sizes, self.location).tolist())
 
+    @property
+    def _target(self) -> str:
+        """The size of the target with its unit; empty if there is none."""
+        return f"{self.volume_mm3:g} mm³" if self.volume_mm3 else ""
+
     def _predictions(self, confidence: float) -> dict[str, Any]:
         """For the JSON object. Names with ``p99`` hold for 99 % of the targets."""
         found = {}
-        if self.area_mm2 or self.volume_mm3:
+        if self._target:
             found["largest_um"] = self.largest(confidence)
             found["largest_p99_um"] = self.largest(confidence, probability=0.99)
         if self.hardness_hv is not None:

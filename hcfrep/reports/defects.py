@@ -67,10 +67,9 @@ def defects_report(fit: DefectsFit, read_from: Specimens | None, confidence: flo
 
 def predictions_table(fit: LargestDefectFit, data: dict[str, Any], note: str) -> Table:
     """The largest defect in the target, and any strengths."""
-    target = f"{fit.area_mm2:g} mm²" if fit.area_mm2 else f"{fit.volume_mm3:g} mm³"
     if fit.hardness_hv:
         note += f" Strengths are Murakami's, for {fit.hardness_hv:g} HV, at the {fit.location}."
     estimates = {label: data[key] for key, label in PREDICTIONS.items() if key in data}
-    table = estimates_table(f"In {target}", estimates, data["confidence"], note)
+    table = estimates_table(f"In {fit._target}", estimates, data["confidence"], note)
     rows = [(label, *supported(size["estimate"], size)) for label, size in estimates.items()]
     return replace(table, rows=rows)

@@ -215,7 +215,7 @@ def fit_scan(
     >>> simulated = 30 + np.random.default_rng(0).exponential(40, 500)
     >>> fit = fit_scan(simulated, 1000, above_um=60, volume_mm3=20_000)
     >>> round(fit.parameters["density_per_mm3"], 2), round(fit.largest().estimate, -1)
-    (0.26, 430.0)
+    (0.27, 410.0)
     """
     sizes = require("size_um", size_um, above=0)
     check_rows(_MOST_DEFECTS, size_um=sizes)

@@ -152,7 +152,7 @@ SIZE = Role(
 )
 AREA = Role("area_um2", "area", f"{_DEFECT}|projected", "µm²", usual=(1, 2.5e7), spread=25)
 IMAGE = Role("image", _ON_REQUEST)
-_OF_A_SPHERE = f"{_DEFECT}|voids?|poren?|equivalent|equiv|eq|sphere|spherical|circle|3|d"
+_OF_A_SPHERE = f"{_DEFECT}|voids?|poren?|equivalent|equiv|eq|sphere|spherical|circle|3|d|3d"
 DIAMETER = replace(
     SIZE,
     name="diameter_um",
@@ -161,7 +161,7 @@ DIAMETER = replace(
     weak="max|maximum",
     advice="",
 )
-VOLUME = Role("volume_um3", "volume|vol|volumen|体積|体积", _OF_A_SPHERE, "µm³")
+VOLUME = Role("volume_um3", "volume(3d)?|vol|volumen|体積|体积", _OF_A_SPHERE, "µm³")
 # In a scan, a column called "Pore" numbers the rows, and a diameter has a role of its own.
 SCAN = (
     replace(

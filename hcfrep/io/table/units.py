@@ -46,7 +46,7 @@ UNITS = (
     Unit("m²", "area", 1e12),
     Unit("in²", "area", (1e3 * _INCH_MM) ** 2),
     Unit("mm³", "volume", 1),
-    Unit("µm³", "volume", 1e-9),
+    Unit("µm³", "volume", 1e-9, ("micron³",)),
     Unit("cm³", "volume", 1e3),
     Unit("m³", "volume", 1e9),
     Unit("in³", "volume", _INCH_MM**3),
