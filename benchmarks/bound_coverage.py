@@ -1,4 +1,4 @@
-"""How often each command's bounds hold the truth. About 40 CPU-minutes for all.
+"""How often each command's bounds hold the truth. About 50 CPU-minutes for all.
 
 ``python benchmarks/bound_coverage.py life sn`` measures only those commands, and keeps the rows of
 the others.

@@ -134,4 +134,4 @@ def cases():
         if scanned:
             source = f"{DENSITY_PER_MM3 * scanned:,.0f} {pores} pores"
         run = partial(trial, ALLOYS[law], SIZES.get(pores), scanned, kind, count)
-        yield f"{source}; {law}, {count} {kind}", 200, run
+        yield f"{source}; {law}, {count} {kind}", 400, run

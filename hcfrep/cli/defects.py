@@ -126,7 +126,7 @@ def run(args: Namespace) -> int:
     deliver(args, report)
     if args.save:
         pores = population_of(fit)
-        pores = replace(pores, source=simulated_mark(report, "pores") + pores.source)
+        pores = replace(pores, source=simulated_mark(report, "sizes") + pores.source)
         save_pores(pores, args.save, force=args.force)
         print(f"Wrote {args.save}. {pores.source}", file=sys.stderr)
     return 0

@@ -177,7 +177,7 @@ def test_the_commands_write_the_same_material(alloy, tmp_path, monkeypatch, caps
     saved = hcfrep.load_material("alloy.toml")
     assert (saved.mechanisms, saved.draws) == (alloy.mechanisms, alloy.draws)
     assert "tests are simulated" in saved.source
-    assert "pores are simulated" in saved.source
+    assert "sizes are simulated" in saved.source
     result = json.loads(run("part notched_bar.csv --material alloy.toml --json")[1])
     interval = result["failure_probability_interval"]
     assert interval["lower"] < result["failure_probability"] < interval["upper"]
