@@ -95,6 +95,12 @@ def test_a_mean_from_a_second_table_in_another_order(part):
     assert "kappa = 0.6" in page
 
 
+def test_spellings_of_one_zone_are_joined(part):
+    table("b.csv", "zone", "Rib,100,10", "rib.,100,50", "RIB,100,20", ",100,30")
+    expected = {"Rib": allowable_um(50, 0), "(no zone)": allowable_um(30, 0)}
+    assert zones(part("b.csv")) == pytest.approx(expected)
+
+
 def test_between_two_steps_of_a_table(part):
     table("steps.csv", "step,element", "1,1,100,40", "1,2,300,30", "2,1,100,120", "2,2,300,-70")
     sizes = allowable_um(np.array([40, 50]), np.array([80, -20]))

@@ -27,7 +27,14 @@ def zones_of(names: NDArray[Any], source: str, *, asked: bool) -> Zones | None:
             f"{source!r} has {len(distinct):,} different values, and at most {MOST_ZONES} zones "
             "are listed. Name the column or the cell array that holds the zones."
         )
-    return {_title(name, source): np.flatnonzero(codes == k) for k, name in enumerate(distinct)}
+    # "Rib" and "rib." are one zone, under the first spelling. Apart, each would allow too much.
+    spellings: dict[str, str] = {}
+    members: dict[str, list[int]] = {}
+    for code, name in enumerate(distinct):
+        title = _title(name, source)
+        first = spellings.setdefault(title.casefold().rstrip(" ."), title)
+        members.setdefault(first, []).append(code)
+    return {title: np.flatnonzero(np.isin(codes, some)) for title, some in members.items()}
 
 
 def _title(name: Any, source: str) -> str:
