@@ -22,6 +22,7 @@ __all__ = ["plot_risk"]
 _LEAST_DRAWN = 1e-3
 _MOST_DRAWN = 20_000
 _SIZE_RANGE = 20  # sizes are drawn up to this many times the least
+_ALWAYS_DRAWN_UM = 1000.0
 _MOST_ZONES = 12
 _SIZE_LABEL = "allowable pore, √area (µm)"
 _GREY = "#dddddd"
@@ -185,7 +186,7 @@ def plot_part(
             location="top",
             extend="max",
         )
-        _plain_log_ticks(bar.ax.xaxis, (1, 3))
+        _plain_log_ticks(bar.ax.xaxis)
     if zones:
         by_zone = result.allowable_sizes(zones, crack_probability, confidence)
         _plot_zones(axes[-1, 1], by_zone, confidence)
@@ -195,11 +196,11 @@ def plot_part(
 
 def _size_limits(sizes_um: Floats) -> tuple[float, float]:
     least = max(float(sizes_um.min()), 1.0)
-    return least, _SIZE_RANGE * least
+    return least, max(_SIZE_RANGE * least, _ALWAYS_DRAWN_UM)
 
 
-def _plain_log_ticks(axis: Any, digits: tuple[int, ...] = (1, 2, 5)) -> None:
-    axis.set_major_locator(LogLocator(subs=digits))
+def _plain_log_ticks(axis: Any) -> None:
+    axis.set_major_locator(LogLocator(subs=(1, 3)))
     axis.set_major_formatter(StrMethodFormatter("{x:g}"))
     axis.set_minor_formatter(NullFormatter())
 
@@ -218,7 +219,7 @@ def _plot_size_by_volume(ax: Axes, sizes_um: Floats, volume_mm3: Floats) -> None
     sizes = np.geomspace(*_size_limits(sizes_um), 100)
     volume, _ = np.histogram(sizes_um, [0, *(1.000001 * sizes)], weights=volume_mm3)
     ax.loglog(sizes, volume.cumsum(), color=COLOURS["blue"])
-    ax.set(xlabel="√area of a pore (µm)", ylabel="volume where it cracks (mm³)")
+    ax.set(xlabel="√area of a pore (µm)", ylabel="volume where it\ncracks (mm³)")
     _plain_log_ticks(ax.xaxis)
 
 
@@ -236,6 +237,8 @@ def _plot_zones(ax: Axes, sizes: pd.DataFrame, confidence: float) -> None:
     if len(shown):
         most = _size_limits(shown.size_um.to_numpy())[1]
         ax.set_xlim(0, min(ax.get_xlim()[1], most))
+        for row in rows[shown.size_um > most]:
+            ax.text(most, row, "beyond the axis →", ha="right", va="center")
     ax.invert_yaxis()
     ax.grid(False, axis="y")
 

@@ -174,6 +174,8 @@ def test_an_interval_sets_the_digits(part, capsys):
         ("a.csv --between 1 2 --mean mean.csv", "Leave out --mean"),
         ("a.csv --between 1 1", "two different steps"),
         ("a.csv --between 1 2", "no column names the step"),
+        ("steps.csv", "ends of one cycle, give --between A B"),
+        ("steps.csv --between 1 3", "no stresses for step 3"),
         ("a.csv --mean-step 1", "Name its file with --mean"),
         ("a.csv --mean short.csv", "do not match: they have 3 and 1 rows"),
         ("a.csv --mean labels.csv", "only the first has the element 3"),
@@ -192,6 +194,7 @@ def test_an_interval_sets_the_digits(part, capsys):
     ],
 )
 def test_what_is_refused(flags, message, capsys):
+    table("steps.csv", "step,element", "1,1,100,40", "2,1,100,120")
     table("short.csv", "element", "1,100,0")
     table("labels.csv", "element", "1,100,5", "2,300,6", "4,200,7")
     table("volumes.csv", "element", "1,100,5", "2,200,6", "3,300,7")

@@ -108,6 +108,11 @@ def _in_step(frames: Sequence[Frame], step: int | None) -> list[int]:
         remedy = f"Choose with {option('--step N', 'step=')}"
         if len(frames) > len(ends):
             remedy += ", which takes the end of that step unless --increment says otherwise"
+        if step is not None:
+            remedy = "Choose among those"
+        elif len(ends) > 1:
+            both = option("--between A B", "between=")
+            remedy += f". If two steps are the ends of one cycle, give {both} instead"
         missing = "" if step is None else f"it has no stresses for step {step}; "
         held = "; ".join(map(str, list(ends.values())[:8])) + ("; ..." if len(ends) > 8 else "")
         raise InputError(f"{missing}it holds {len(ends)} result step(s): {held}. {remedy}.")
