@@ -15,6 +15,7 @@ from hcfrep import assess_part, example_path, load_material
 from hcfrep.models.grooved_bar import groove_outline, solve_bar
 from hcfrep.models.material import Material, PorePopulation
 from hcfrep.models.stress import as_matrices
+from hcfrep.reports.part import PROBABILITIES
 
 DANG_VAN = load_material(example_path("le_alloy_c.toml"))
 PESSARD = load_material(example_path("pessard_metasco.toml"))
@@ -104,16 +105,20 @@ def dang_van_row(rings, ring_volume, count):
     return ["Dang Van, notched", f"{count:,}", f"{seconds:.3f}", speed, error, f"{extra:.2f}"]
 
 
-def population_row(rings, ring_volume, *, uncertain):
-    """Pores with an exact threshold; or with a scattered one, 399 draws and the interval."""
-    stress, volume, _ = revolve(rings, ring_volume, MILLION)
+def casting(*, uncertain):
+    """Pores with an exact threshold; or with a scattered one, and 399 draws."""
     keys = {"density_per_mm3": 0.05, "tail_scale_um": 60, "threshold_scale_mpa_sqrt_m": 3.2}
     pores = PorePopulation(
-        above_um=100, shape_factor=0.65, modulus=15 if uncertain else None, **keys
+        above_um=100, shape_factor=0.65, kappa=0.6, modulus=15 if uncertain else None, **keys
     )
     rng = np.random.default_rng(0)
     draws = {key: value * rng.lognormal(0, 0.1, 399) for key, value in keys.items()}
-    material = Material([pores], draws={"pore_population": draws} if uncertain else {})
+    return Material([pores], draws={"pore_population": draws} if uncertain else {})
+
+
+def population_row(rings, ring_volume, *, uncertain):
+    stress, volume, _ = revolve(rings, ring_volume, MILLION)
+    material = casting(uncertain=uncertain)
 
     def job():
         result = assess_part(stress, volume, material, load=0.2)
@@ -136,6 +141,43 @@ def population_row(rings, ring_volume, *, uncertain):
     return [label, f"{MILLION:,}", f"{seconds:.3f}", speed, error, f"{extra:.2f}"]
 
 
+def static_rows(rings, ring_volume):
+    """Scattered pores and 399 draws, about a static stress with other principal axes."""
+    stress, volume, _ = revolve(rings, ring_volume, MILLION)
+    mean = 0.1 * stress + [20, 0, 0, 0, 0, 10]
+    material = casting(uncertain=True)
+
+    def assess(load=0.15):
+        return assess_part(stress, volume, material, load=load, mean_mpa=mean)
+
+    def interval():
+        return assess().failure_probability_interval()
+
+    def load_factors():
+        return assess().to_dict(PROBABILITIES)["load_factors"]
+
+    hazards = [assess(row["load_factor"]).mechanisms[0].hazard for row in load_factors()]
+    error = np.abs(hazards / -np.log1p(-np.array(PROBABILITIES)) - 1).max()
+    *times, base = cpu_seconds(
+        interval, load_factors, lambda: assess_part(stress, volume, DANG_VAN), repeats=5
+    )
+    cases = [
+        ("The same, with a static stress", interval, "–"),
+        ("The same, with five load factors and their intervals", load_factors, f"{error:.0e}"),
+    ]
+    return [
+        [
+            label,
+            f"{MILLION:,}",
+            f"{seconds:.3f}",
+            f"{seconds / base:.1f} × the Dang Van time",
+            error,
+            f"{1e6 * peak_megabytes(job) / (2 * stress.nbytes + volume.nbytes):.2f}",
+        ]
+        for (label, job, error), seconds in zip(cases, times, strict=True)
+    ]
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore", UserWarning)  # on the loads and the meshes, which are arbitrary
     bar = solve_bar(groove_outline(10, 2, 2, 60, divisions=10), poisson=0.3, load="tension")
@@ -146,6 +188,7 @@ if __name__ == "__main__":
     rows += [
         population_row(*notched, uncertain=False),
         population_row(*notched, uncertain=True),
+        *static_rows(*notched),
         pessard_row("notched, fibre along the load", *notched, radial=False),
         pessard_row("notched, fibre along the load", *notched, radial=False, count=10 * MILLION),
         pessard_row("notched, a radial fibre in each element", *notched, radial=True),
@@ -168,6 +211,7 @@ if __name__ == "__main__":
         towards the root. The Dang Van hazard is checked against one built from the Tresca stress
         of pyLife {version("pylife")}, and the worse of Pessard's two against direct quadrature over
         18,432 planes. The population's hazard on its stress levels is checked against the
-        closed form in every element. Memory is the peak allocated during the call, over the
+        closed form in every element, and the load factors under a static stress, which come from a
+        thinned field, against the whole field at each of those loads. Memory is the peak allocated during the call, over the
         size of the stress and volume arrays.""",
     )
