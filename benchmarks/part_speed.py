@@ -212,6 +212,6 @@ if __name__ == "__main__":
         of pyLife {version("pylife")}, and the worse of Pessard's two against direct quadrature over
         18,432 planes. The population's hazard on its stress levels is checked against the
         closed form in every element, and the load factors under a static stress, which come from a
-        thinned field, against the whole field at each of those loads. Memory is the peak allocated during the call, over the
-        size of the stress and volume arrays.""",
+        thinned field, against the whole field at each of those loads. Memory is the peak allocated
+        during the call, over the size of the stress and volume arrays.""",
     )

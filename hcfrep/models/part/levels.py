@@ -11,6 +11,8 @@ from hcfrep.models.stress import blocks
 FINE = 0.004  # a hazard is then good to about 1 part in 10⁴
 COARSE = 0.06  # to about 2 %, which is less than the chance error of a bound from draws
 _LOWEST = 1e-4  # stresses below this fraction of the peak share one level
+_NEGLIGIBLE = 1e-3  # a fraction of the hazard of a draw
+_VALUES_AT_ONCE = 8192
 
 
 def level_numbers(stress_mpa: Floats, step: float) -> Indices:
@@ -29,7 +31,7 @@ def level_numbers(stress_mpa: Floats, step: float) -> Indices:
 
 @dataclass(frozen=True, eq=False)
 class Levels:
-    """The mean stress of each level, and the volume or the area that carries it."""
+    """The mean stress of each level from the highest down, and the volume or the area that carries it."""
 
     stress_mpa: Floats
     size: Floats
@@ -55,9 +57,21 @@ class Levels:
             return Levels(np.minimum(factor * self.stress_mpa, 1e100), self.size)
 
     def hazard(self, mechanism: Mechanism) -> Floats:
-        """The hazard of the field: one, or one for each draw of a drawn mechanism."""
+        """The hazard of the field."""
         with np.errstate(over="ignore"):
             return np.asarray(mechanism._hazard_density(self.stress_mpa) @ self.size)
+
+    def drawn_hazards(self, mechanism: Mechanism, count: int) -> Floats:
+        """The hazard for each of ``count`` draws, summed from the peak down while it matters."""
+        hazards = np.zeros(count)
+        for block in blocks(len(self.size), _VALUES_AT_ONCE // max(count, 1)):
+            with np.errstate(over="ignore", invalid="ignore"):
+                density = mechanism._hazard_density(self.stress_mpa[block])
+                hazards += density @ self.size[block]
+                at_most_left = density[..., -1] * self.size[block.stop :].sum()
+            if (at_most_left <= _NEGLIGIBLE * hazards).all():
+                break
+        return hazards
 
     def slope(self, mechanism: Mechanism) -> float:
         """The modulus, from 1 to 500, of the power law that the hazard follows here."""

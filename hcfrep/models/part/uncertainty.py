@@ -88,7 +88,7 @@ class Uncertainty:
             chosen = copy(drawn)
             columns = {key: v for key, v in vars(drawn).items() if isinstance(v, np.ndarray)}
             vars(chosen).update({key: column[draws] for key, column in columns.items()})
-            hazards += _levels(integral, load).hazard(chosen)
+            hazards += _levels(integral, load).drawn_hazards(chosen, len(draws))
         return self.copies * hazards
 
 
