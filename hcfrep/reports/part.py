@@ -282,8 +282,7 @@ def _load_case(result: Assessment, field: Field | None) -> list[Fact]:
 
 def _stress_ranges(field: Field, mean_mpa: Floats, load: float) -> str:
     """Figures to hold against the solver's, since neither stress need stand in the file."""
-    stress = field.mesh.stress_mpa if field.mesh else (field.data or {})["stress_mpa"]
-    amplitude = load * np.abs(principal_stresses(stress)).max()
+    amplitude = load * np.abs(principal_stresses(field._stress_mpa)).max()
     static = principal_stresses(mean_mpa)
     return (
         f"Principal amplitudes up to {amplitude:.3g} MPa; static principal stresses from "

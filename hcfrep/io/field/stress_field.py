@@ -76,6 +76,10 @@ class Field:
             return self.mesh.volume_mm3
         return np.asarray((self.data or {})["volume_mm3"])
 
+    @property
+    def _stress_mpa(self) -> Floats:
+        return self.mesh.stress_mpa if self.mesh else np.asarray((self.data or {})["stress_mpa"])
+
     def assess(self, material: Material, *, fibre: Any = None, **case: Any) -> Assessment:
         """Find the failure probability of the part.
 
@@ -237,10 +241,6 @@ def _matched(first: MeshFile | Elements, second: MeshFile | Elements, names: str
         ) from None
 
 
-def _stress(file: MeshFile | Elements) -> Floats:
-    return file.mesh.stress_mpa if isinstance(file, MeshFile) else file.data["stress_mpa"]
-
-
 def _with_element_sets(field: Field, deck: Path) -> Field:
     source = field.reading.source
     if field.mesh and not source.lower().endswith(".frd"):
@@ -259,6 +259,7 @@ def _with_mean(
 ) -> Field:
     """``of_mean`` holds the options in which the file of the static stress differs."""
     cyclic = _read(source, given)
+    field = _as_field(cyclic, given)
     shared = {key: v for key, v in given.items() if key not in _OF_THE_AMPLITUDE_ONLY}
     try:
         static = _read(mean, shared | of_mean)
@@ -273,14 +274,13 @@ def _with_mean(
             "The amplitudes and the static stress are two steps of one file. If the step of the "
             "amplitudes still carries the preload, give --between instead."
         )
-    elif np.array_equal(mean_mpa, _stress(cyclic)):
+    elif np.array_equal(mean_mpa, field._stress_mpa):
         notes.append(
             "The static stress equals the amplitude, which makes R = 0. --field, --where and "
             "--sheet choose the same in both files: if you meant another, give --mean-field, "
             "--mean-step or a file of its own."
         )
     reading = replace(cyclic.reading, warnings=(*cyclic.reading.warnings, *notes))
-    field = _as_field(cyclic, given)
     return replace(field, reading=reading, mean_mpa=mean_mpa, mean_reading=static.reading)
 
 
@@ -291,7 +291,8 @@ def _between(source: Source, steps: Sequence[int], given: dict[str, Any]) -> Fie
         raise InputError("--between reads its file twice. Give a file, not standard input.")
     names = f"Steps {steps[0]} and {steps[1]}"
     first, second = (_read(source, given | {"step": step}) for step in steps)
-    start = _stress(first)
+    field = _as_field(first, given)
+    start = field._stress_mpa
     end = _matched(first, second, f"{names} of {source}")
     amplitude = (end - start) / 2
     if not amplitude.any():
@@ -310,9 +311,7 @@ def _between(source: Source, steps: Sequence[int], given: dict[str, Any]) -> Fie
         notes=tuple(dict.fromkeys([*first.reading.notes, *second.reading.notes, cycle])),
         warnings=tuple(dict.fromkeys([*first.reading.warnings, *second.reading.warnings])),
     )
-    field = replace(
-        _as_field(first, given), reading=reading, mean_mpa=(start + end) / 2, between=tuple(steps)
-    )
+    field = replace(field, reading=reading, mean_mpa=(start + end) / 2, between=tuple(steps))
     if field.mesh:
         return replace(field, mesh=replace(field.mesh, stress_mpa=amplitude))
     return replace(field, data=(field.data or {}) | {"stress_mpa": amplitude})

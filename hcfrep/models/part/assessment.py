@@ -324,7 +324,7 @@ class Assessment(ShownAsTable):
     def _small_pores_matter(self, load: float) -> bool:
         """Whether, at a load, pores below the cut of a population would add to its hazard."""
         laws = [law for law in self.law.mechanisms.values() if isinstance(law, LoadLaw)]
-        return any(counts_too_few(law.points, min(load, 1e30)) for law in laws)
+        return any(counts_too_few(law.points, load) for law in laws)
 
     def _rows(self) -> list[dict[str, Any]]:
         return [
@@ -383,7 +383,7 @@ def combine_mechanisms(
         notes.append(f"The peak stress is {peak:.3g} MPa. Check the unit and the load multiplier.")
     if (whole := copies * volume_mm3.sum()) < TINY_PART_MM3:
         notes.append(f"The whole part is {whole:.3g} mm³. Check the unit of its size.")
-    notes += doubts(material, integrals, load)
+    notes += doubts(material, integrals)
     for note in notes:
         warnings.warn(note, RangeWarning, stacklevel=3)
     pore_peaks = [

@@ -14,12 +14,12 @@ _JUDGED = 1000  # points
 _WIDE_SCATTER = 10  # a modulus: the threshold varies by over 12 %
 
 
-def doubts(material: Material, integrals: Sequence[Integral], load: float) -> list[str]:
+def doubts(material: Material, integrals: Sequence[Integral]) -> list[str]:
     """A sentence for each reason to doubt the result."""
     notes = _counted_twice(material)
     for points in (integral.points for integral in integrals if integral.points):
         pores = points.mechanism
-        if isinstance(pores, PorePopulation) and counts_too_few(points, load):
+        if isinstance(pores, PorePopulation) and counts_too_few(points, points.load):
             notes.append(
                 f"Pores below the cut of {pores.above_um:g} µm would start cracks too, but "
                 f"{pores.name!r} does not count them, so the failure probability is too low. Fit "
