@@ -31,7 +31,7 @@ def level_numbers(stress_mpa: Floats, step: float) -> Indices:
 
 @dataclass(frozen=True, eq=False)
 class Levels:
-    """The mean stress of each level from the highest down, and the volume or the area that carries it."""
+    """The mean stress of each level, the highest first, and the volume or area that carries it."""
 
     stress_mpa: Floats
     size: Floats
