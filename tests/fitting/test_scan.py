@@ -70,6 +70,7 @@ def test_the_safe_tail_is_never_bounded():
     assert safe.parameters["tail_shape"] == 0 > free.parameters["tail_shape"]
     assert safe.largest().estimate > truth
     assert said(free, "no defect passes")
+    assert said(fit_scan(sizes, 1000, above_um=100), "thin out faster")
 
 
 def test_the_cut_rises_above_the_sizes_that_the_scanner_misses():
@@ -143,6 +144,7 @@ def test_a_size_below_the_cut_is_not_guessed():
 @pytest.mark.parametrize(
     ("sizes", "options", "words"),
     [
+        (30 + stats.genpareto(0.4).rvs(900, random_state=0), {"tail": "exponential"}, "too small"),
         (SIZES, {"above_um": 10}, "below the smallest defect"),
         (np.append(SIZES, 900), {"tail": "exponential"}, "cannot account for the largest"),
         (np.random.default_rng(0).uniform(30, 90, 500), {"above_um": 40}, "depart from"),

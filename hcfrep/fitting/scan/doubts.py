@@ -53,6 +53,16 @@ def doubts(tail: Tail, size_um: Floats, scanned_volume_mm3: float, fitting: bool
             "scan may be far too large. Two kinds of defect, such as gas and shrinkage pores, look "
             "like this. If the plot has a knee, put the cut above it."
         )
+    if tail.shape == 0 and tail.profile.proven_shape < 0:
+        notes.append(
+            "The sizes thin out faster than the exponential tail does. Predicted sizes, and their "
+            "lower bounds too, are then likely to be too large, which is the safe side."
+        )
+    if tail.shape == 0 and tail.profile.proven_shape > 0:
+        notes.append(
+            "The sizes show a heavier tail than the exponential one that was asked for, so "
+            "predicted sizes and their upper bounds are likely to be too small."
+        )
     if tail.shape < 0:
         notes.append(
             f"A negative shape says that no defect passes "

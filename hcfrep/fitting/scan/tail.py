@@ -19,7 +19,7 @@ KINDS = ("safe", "exponential", "pareto")
 # Below −0.5 the likelihood has no regular maximum, and at 1 the mean size is infinite.
 SHAPES = (-0.5, 0.95)
 _NEGLIGIBLE = 15  # a fall in log-likelihood
-_HEAVIER = chi_square_cutoff(0.9) / 2  # the gain that shows a heavier tail, one-sided at 5 %
+_EVIDENCE = chi_square_cutoff(0.9) / 2  # the gain that shows a shape's sign, one-sided at 5 %
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,14 @@ class _Profile:
     scale_um: Floats
     shape: Floats
     log_likelihood: Floats
+    exponential_log_likelihood: float
+
+    @property
+    def proven_shape(self) -> float:
+        """The best shape if it beats the exponential tail by more than chance, or else 0."""
+        best = self.log_likelihood.argmax()
+        gain = self.log_likelihood[best] - self.exponential_log_likelihood
+        return float(self.shape[best]) if gain > _EVIDENCE else 0.0
 
 
 @dataclass(frozen=True)
@@ -84,10 +92,8 @@ def fit_tail(size_um: Floats, above_um: float, kind: str) -> Tail:
     """Fit the sizes above a cut. A safe tail is exponential unless they show a heavier one."""
     excess = size_um[size_um > above_um] - above_um
     profile = _profile(excess)
-    best = profile.log_likelihood.argmax()
-    gain = profile.log_likelihood[best] - _log_likelihood(len(excess), excess.mean(), 0)
-    is_heavier = profile.shape[best] > 0 and gain > _HEAVIER
-    if kind == "pareto" or (kind == "safe" and is_heavier):
+    if kind == "pareto" or (kind == "safe" and profile.proven_shape > 0):
+        best = profile.log_likelihood.argmax()
         scale = float(profile.scale_um[best])
         return Tail(kind, above_um, excess, scale, float(profile.shape[best]), profile)
     return Tail(kind, above_um, excess, float(excess.mean()), 0.0, profile)
@@ -111,7 +117,8 @@ def _profile(excess_um: Floats) -> _Profile:
         margin = coarse[1] - coarse[0]
         low = reach[near[0]] - margin
         high = reach[near[-1]] + margin
-    return _Profile(bend[near], scale[near], shape[near], height[near])
+    exponential = float(_log_likelihood(len(excess_um), excess_um.mean(), 0))
+    return _Profile(bend[near], scale[near], shape[near], height[near], exponential)
 
 
 def _log_likelihood(count: int, scale_um: ArrayLike, shape: ArrayLike) -> Floats:

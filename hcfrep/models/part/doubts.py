@@ -1,13 +1,16 @@
 """Warnings on a pore population and on a static stress."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from hcfrep.models.material import Material, PorePopulation, Pores
 from hcfrep.models.part.allowable import cracking_size
 from hcfrep.models.part.integral import Integral
+from hcfrep.models.part.levels import Levels
 from hcfrep.models.part.points import StressPoints, cycle_stress
+from hcfrep.models.pore_population import tail_survival
 
 _NOTABLE = 0.1  # a fraction of a hazard
 _JUDGED = 1000  # points
@@ -21,9 +24,10 @@ def doubts(material: Material, integrals: Sequence[Integral]) -> list[str]:
         pores = points.mechanism
         if isinstance(pores, PorePopulation) and counts_too_few(points, points.load):
             notes.append(
-                f"Pores below the cut of {pores.above_um:g} µm would start cracks too, but "
+                f"Pores below the cut of {pores.above_um:.4g} µm would start cracks too, but "
                 f"{pores.name!r} does not count them, so the failure probability is too low. Fit "
                 "the pores above a lower cut, from a finer scan if need be."
+                + _without_a_cut(pores, points.levels(points.load))
             )
         if points.has_mean:
             notes += _static_stress(points)
@@ -44,6 +48,21 @@ def counts_too_few(points: StressPoints, load: float) -> bool:
         return True
     at_cut = pores._density_at_cut(levels.stress_mpa) @ levels.size
     return bool(at_cut > _NOTABLE * levels.hazard(pores))
+
+
+def _without_a_cut(pores: PorePopulation, levels: Levels) -> str:
+    """A sentence on how much the pores below the cut might add, where the tail can say."""
+    scale_at_0 = pores.tail_scale_um - pores.tail_shape * pores.above_um
+    counted = levels.hazard(pores)
+    if scale_at_0 <= 0 or not counted > 0:
+        return ""
+    share_above = float(tail_survival(pores.above_um, scale_at_0, pores.tail_shape))
+    if share_above < 1e-6:
+        return ""
+    density = pores.density_per_mm3 / share_above
+    uncut = replace(pores, above_um=0, density_per_mm3=density, tail_scale_um=scale_at_0)
+    factor = float(f"{levels.hazard(uncut) / counted:.2g}")
+    return f" If its tail went on down to size 0, its hazard would be {factor:g} times as high."
 
 
 def _counted_twice(material: Material) -> list[str]:

@@ -190,3 +190,17 @@ def test_allowable_sizes_by_zone_for_pores_of_one_size():
 def test_bad_keys(keys, message):
     with pytest.raises(InputError, match=message):
         casting(**keys)
+
+
+def test_the_warning_says_how_much_the_pores_below_the_cut_might_add():
+    """Every pore over 50 µm cracks, and e^(50/60) times as many pass 50 µm as pass the cut."""
+    stress = 3.2 / (2 * 0.65 * np.sqrt(np.pi * 50e-6))
+    pores = PorePopulation(
+        density_per_mm3=0.05,
+        above_um=100,
+        tail_scale_um=60,
+        threshold_scale_mpa_sqrt_m=3.2,
+        shape_factor=0.65,
+    )
+    with pytest.warns(RangeWarning, match=f"{np.exp(50 / 60):.2g} times as high"):
+        assess_part([[stress, 0, 0, 0, 0, 0]], [1], Material([pores]))
