@@ -40,7 +40,7 @@ sphinx:
     nb_code_prompt_hide: Hide the code
     myst_heading_anchors: 3
     html_static_path: [book/_static]
-    html_css_files: [book.css]
+    html_css_files: [book.css, overview.css]
     html_js_files: [book.js]
     copybutton_exclude: .linenos, .gp # a copied command leaves its prompt behind
     autodoc_typehints: none

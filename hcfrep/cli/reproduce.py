@@ -8,6 +8,7 @@ import argparse
 import json
 import re
 import sys
+from collections import Counter
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -66,8 +67,6 @@ def run(args: argparse.Namespace) -> int:
             continue
         runs.append(run)
         problems += request.regressions(run)
-        for message in run.warnings:
-            print(f"warning: {paper.name}: {message}", file=sys.stderr)
     if args.json:
         print(json.dumps(as_data(runs), indent=1, allow_nan=False))
     elif request.changes_inputs:
@@ -76,6 +75,17 @@ def run(args: argparse.Namespace) -> int:
         print(text.judged_runs(runs, every_claim=args.claims or len(request.papers) == 1))
         if not problems:
             print("All values and verdicts on record are matched.")
+    sys.stdout.flush()  # the warnings come last, or a long table would scroll them out of sight
+    for run in runs:
+        for message in run.warnings:
+            print(f"warning: {run.paper.name}: {message}", file=sys.stderr)
+    for name, times in Counter(name for name, _ in args.parameters).items():
+        if times > 1:
+            print(
+                f"warning: -p {name} was given {times} times, and only {values[name]} was run. "
+                "For a sweep, run once for each value.",
+                file=sys.stderr,
+            )
     for problem in problems:
         print(f"hcfrep: regression: {problem}", file=sys.stderr)
     return 1 if problems else 0

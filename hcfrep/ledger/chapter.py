@@ -19,13 +19,16 @@ from hcfrep.ledger.audit import audit
 from hcfrep.ledger.claims import Claim, Outcome, meet
 from hcfrep.ledger.markdown import paragraphs
 from hcfrep.ledger.papers import Paper, load_paper, read_figures
-from hcfrep.ledger.parameters import FIGURE_PARAMETERS, mixtures, unknown_parameter
+from hcfrep.ledger.parameters import FIGURE_PARAMETERS, mixed_sets, unknown_parameter
 from hcfrep.ledger.results import Result
 from hcfrep.ledger.rounding import Inputs, Printed, carry_rounding
 from hcfrep.ledger.words import AS_PLOTTED
 from hcfrep.markup import plain
 
 Calculation = Callable[[Inputs], Any]
+
+# JupyterLab and the book both show this as a coloured box.
+_ALERT = '<div class="alert alert-warning">'
 
 
 class Chapter:
@@ -69,7 +72,7 @@ class Chapter:
                     *path, last = parameter.input.split(".")
                     reduce(getitem, path, paper.inputs)[last] = given[key]
         self._paper = paper
-        self._notices = mixtures(paper.together, given)
+        self._notices = list(mixed_sets(paper.together, given).values())
         self._figures = read_figures([paper], given).get(paper.name, {})
         self._tree = {**paper.inputs, "figures": self._figures}
         self.inputs = Inputs(self._tree)
@@ -300,11 +303,14 @@ class Chapter:
         return notices
 
     def _notice_paragraphs(self) -> list[str]:
-        return [f"**Warning.** {plain(notice)}" for notice in dict.fromkeys(self._notices)]
+        return [
+            paragraphs(_ALERT, f"**Warning.** {plain(notice)}", "</div>")
+            for notice in dict.fromkeys(self._notices)
+        ]
 
     def _opening_text(self, outcomes: Mapping[str, Outcome] | None) -> str:
         conclusions = markdown.Pages(self._paper, outcomes).conclusions()
-        return paragraphs(self.citation, conclusions, self.summary(), *self._notice_paragraphs())
+        return paragraphs(*self._notice_paragraphs(), self.citation, conclusions, self.summary())
 
 
 def _given_parameters(paper: Paper, namespace: Mapping[str, Any]) -> dict[str, Any]:

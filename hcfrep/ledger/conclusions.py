@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from hcfrep.errors import InputError
-from hcfrep.ledger.claims import Claim, Outcome
+from hcfrep.ledger.claims import AGREEING, Claim, Outcome
 
 STATUSES = {
     "holds": "Every finding on which it rests agrees",
@@ -13,6 +13,8 @@ STATUSES = {
     "does not hold": "Some of its findings miss and none agrees",
     "open": "None of its findings misses, but some cannot be checked",
 }
+
+ONLY_FITTED = "agrees only where it was fitted"
 
 # All five papers' conclusions must fit on about one screen.
 _LONGEST = {"what": 90, "why": 180}
@@ -70,6 +72,23 @@ class Standing:
     digitised: bool = False
 
 
+def headline(standings: Sequence[Standing]) -> str:
+    """A sentence that counts the conclusions of each status."""
+    count = Counter(standing.status for standing in standings)
+    words = {
+        "holds": ("holds", "hold"),
+        "holds in part": ("holds in part", "hold in part"),
+        "does not hold": ("does not hold", "do not hold"),
+        "open": ("is open", "are open"),
+    }
+    parts = [
+        f"{count[status]} {one if count[status] == 1 else several}"
+        for status, (one, several) in words.items()
+        if count[status]
+    ]
+    return f"Conclusions ({len(standings)}): {', '.join(parts)}."
+
+
 @dataclass(frozen=True)
 class Conclusion:
     """Something that a paper's abstract or last section asserts, and the claims it rests on."""
@@ -97,6 +116,13 @@ class Conclusion:
     def findings(self, claims: Mapping[str, Claim]) -> list[str]:
         """The ids of the distinct findings among its claims."""
         return list(dict.fromkeys(claims[key].same_as or key for key in self.claims))
+
+    def agrees_only_where_fitted(
+        self, claims: Mapping[str, Claim], findings: Mapping[str, Outcome]
+    ) -> bool:
+        """Whether some of its findings agree, and every one of those is a calibration point."""
+        agreeing = [key for key in self.findings(claims) if findings[key].verdict in AGREEING]
+        return {claims[key].basis for key in agreeing} == {"calibration"}
 
     def standing(self, claims: Mapping[str, Claim], findings: Mapping[str, Outcome]) -> Standing:
         """Apply the rule to the outcomes of the paper's findings."""

@@ -6,13 +6,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from urllib.parse import quote
 
 from hcfrep.ledger.claims import Claim, Outcome
-from hcfrep.ledger.conclusions import Standing, Tally
+from hcfrep.ledger.conclusions import ONLY_FITTED, Conclusion, Standing, Tally, headline
 from hcfrep.ledger.papers import Paper
 from hcfrep.ledger.words import AS_PLOTTED
 from hcfrep.markup import markdown_table
 
 Outcomes = Mapping[str, Outcome]
 COUNTED = {"number": "Distinct printed numbers", "statement": "Statements in words"}
+_DAGGER = "†"
 
 
 def number(value: float | None) -> str:
@@ -58,20 +59,37 @@ def status_badge(standing: Standing) -> str:
     return f'<span class="status {status.replace(" ", "-")}">{status}</span>'
 
 
-def overview(papers: Iterable[Paper], *, readme: bool = False) -> str:
-    """Every paper's conclusions on record, a line each, for the book's pages or the README."""
+def overview(papers: Sequence[Paper]) -> str:
+    """Every paper's conclusions on record, a line each, set by overview.css to fit one screen."""
+    parts = []
+    for paper in papers:
+        pages = Pages(paper, notebook=paper.notebook.name)
+        lines = [
+            f"- {pages.link(status_badge(standing), conclusion.section)} {pages.worded(conclusion)}"
+            for conclusion, standing in pages.standings
+        ]
+        parts += [f"**[{paper.name.title()}]({paper.notebook.name})**", "\n".join(lines)]
+    return _framed(papers, paragraphs('<div class="overview">', *parts, "</div>"))
+
+
+def readme_overview(papers: Sequence[Paper]) -> str:
+    """The same as a table with the tallies, which needs no style sheet."""
     rows = []
     for paper in papers:
-        notebook = f"book/{paper.notebook.name}" if readme else paper.notebook.name
-        pages = Pages(paper, notebook=notebook)
-        rows.append([f"**[{paper.label}]({notebook})**", "", ""])
+        pages = Pages(paper)
+        rows.append([f"**[{paper.label}](book/{paper.notebook.name})**", "", ""])
         for conclusion, standing in pages.standings:
-            status = f"**{standing.status}**"
-            if not readme:
-                status = pages.link(status_badge(standing), conclusion.section)
-            rows.append([conclusion.what, status, _short(standing.tally or Tally())])
+            counts = _short(standing.tally or Tally())
+            rows.append([pages.worded(conclusion), f"**{standing.status}**", counts])
     header = ["The paper concludes", "Status", "<small>agree,<br>miss,<br>unchecked</small>"]
-    return markdown_table(header, rows)
+    return _framed(papers, markdown_table(header, rows))
+
+
+def _framed(papers: Sequence[Paper], body: str) -> str:
+    """An overview with the count of statuses above it, and its footnote if it needs one."""
+    standings = [standing for paper in papers for _, standing in paper.standings()]
+    footnote = f"<small>{_DAGGER} The model {ONLY_FITTED}.</small>" if _DAGGER in body else ""
+    return paragraphs(f"**{headline(standings)}**", body, footnote)
 
 
 def _short(tally: Tally) -> str:
@@ -99,6 +117,10 @@ class Pages:
         """A link to a heading, in JupyterLab's spelling, which the book's build translates."""
         return f"[{text}]({self._notebook}#{quote(section.replace(' ', '-'))})"
 
+    def worded(self, conclusion: Conclusion) -> str:
+        """What is concluded, with a dagger if nothing but calibration points supports it."""
+        return f"{conclusion.what} {_DAGGER}" if self._only_fitted(conclusion) else conclusion.what
+
     def conclusions(self) -> str:
         """The conclusions with their status, tally and reason, and the findings behind them."""
         if not self.standings:
@@ -110,16 +132,19 @@ class Pages:
         evidence = []
         for conclusion, standing in self.standings:
             status = self.link(status_badge(standing), conclusion.section)
+            caveat = f"; it {ONLY_FITTED}" if self._only_fitted(conclusion) else ""
             rows.append(
                 [
                     f"**{conclusion.what}**<br>{standing.why or ''}",
-                    f"{status}<br><small>{standing.tally or ''}</small>",
+                    f"{status}<br><small>{standing.tally or ''}{caveat}</small>",
                 ]
             )
             evidence.append(f"- **{conclusion.what}** ({conclusion.locator})")
             for key in conclusion.findings(self.paper.claims):
                 claim = self.paper.claims[key]
-                evidence.append(f"  - {claim.what}: {self._verdict(claim, self._findings[key])}")
+                fitted = " (a calibration point)" if claim.basis == "calibration" else ""
+                verdict = self._verdict(claim, self._findings[key])
+                evidence.append(f"  - {claim.what}{fitted}: {verdict}")
         table = markdown_table(["The paper concludes", "Status"], rows)
         return paragraphs(table, folded("The findings behind each status", "\n".join(evidence)))
 
@@ -179,6 +204,9 @@ class Pages:
             f"y: {figure.y.describe()}.\\\n  Settles: {' '.join(figure.settles.split())}"
             for figure in self.paper.figures.values()
         )
+
+    def _only_fitted(self, conclusion: Conclusion) -> bool:
+        return conclusion.agrees_only_where_fitted(self.paper.claims, self._findings)
 
     def _outcome(self, claim: Claim) -> Outcome:
         return self.outcomes.get(claim.id, Outcome())

@@ -82,12 +82,14 @@ def unknown_parameter(name: str, known: Mapping[str, Parameter]) -> InputError:
     return InputError(f"There is no parameter {name!r}.{hint} Parameters: {', '.join(known)}.")
 
 
-def mixtures(sets: Mapping[str, Collection[Parameter]], given: Mapping[str, Any]) -> list[str]:
-    """A warning for each set that is changed and only partly given.
+def mixed_sets(
+    sets: Mapping[str, Collection[Parameter]], given: Mapping[str, Any]
+) -> dict[str, str]:
+    """A warning, under the set's name, for each set that is changed and only partly given.
 
     A set is refused instead if what is missing has no value of the paper's to fall back on.
     """
-    warnings = []
+    warnings = {}
     for what, rules in sets.items():
         values = {rule.name: given.get(rule.name, rule.default) for rule in rules}
         changed = [rule.name for rule in rules if values[rule.name] != rule.default]
@@ -100,7 +102,7 @@ def mixtures(sets: Mapping[str, Collection[Parameter]], given: Mapping[str, Any]
             )
         missing = [rule.name for rule in rules if rule.name not in given]
         if missing:
-            warnings.append(
+            warnings[what] = (
                 f"This run mixes your values with the paper's for {what}: it changes "
                 f"{', '.join(changed)} and keeps {', '.join(missing)}. Give those too if you mean "
                 "to describe your own."

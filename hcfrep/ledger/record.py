@@ -10,7 +10,7 @@ from dataclasses import asdict
 
 from hcfrep import resources
 from hcfrep.errors import InputError
-from hcfrep.ledger.markdown import count, overview
+from hcfrep.ledger.markdown import count, readme_overview
 from hcfrep.ledger.papers import Paper, all_papers, choose_papers, load_paper
 from hcfrep.ledger.run import ChapterFailedError, run_chapter
 
@@ -37,7 +37,7 @@ def record(paper: Paper) -> list[str]:
 def readme_block() -> str:
     """Every conclusion with its status, and the counts, between the README's two markers."""
     papers = all_papers()
-    table = overview(papers, readme=True)
+    table = readme_overview(papers)
     return f"{README_START}\n\n{table}\n\n{count(papers)}.\n\n{README_END}"
 
 

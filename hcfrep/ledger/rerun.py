@@ -11,7 +11,7 @@ import pandas as pd
 from hcfrep import __version__
 from hcfrep.ledger.claims import Outcome
 from hcfrep.ledger.papers import Paper, all_papers, choose_papers, read_figures
-from hcfrep.ledger.parameters import FIGURE_PARAMETERS, mixtures, unknown_parameter
+from hcfrep.ledger.parameters import FIGURE_PARAMETERS, mixed_sets, unknown_parameter
 from hcfrep.ledger.run import Run, run_chapter
 
 
@@ -42,7 +42,7 @@ class Request:
         self._parameters = {}
         for paper in self.papers:
             given = checked(paper.parameters)
-            mixtures(paper.together, given)  # refuses an incomplete set; the chapter warns
+            mixed_sets(paper.together, given)  # refuses an incomplete set; the chapter warns
             if paper.name in with_points:
                 given |= for_figures
             self._parameters[paper.name] = given
@@ -67,6 +67,7 @@ def as_data(runs: Sequence[Run]) -> dict[str, Any]:
     """What ``hcfrep reproduce --json`` prints, and the book publishes as claims.json."""
     return {
         "version": __version__,
+        "warnings": [f"{run.paper.name}: {text}" for run in runs for text in run.warnings],
         "parameters": {run.paper.name: _parameters(run) for run in runs},
         "conclusions": [entry for run in runs for entry in _conclusions(run)],
         "claims": [entry for run in runs for entry in _claims(run)],
@@ -75,7 +76,6 @@ def as_data(runs: Sequence[Run]) -> dict[str, Any]:
             for run in runs
             for key, result in run.results.items()
         ],
-        "warnings": [f"{run.paper.name}: {text}" for run in runs for text in run.warnings],
     }
 
 
@@ -154,6 +154,12 @@ def reproduce(*papers: str, **parameters: Any) -> pd.DataFrame:
     ------
     InputError
         If a paper, parameter, value or file of points is not acceptable.
+
+    Warns
+    -----
+    UserWarning
+        If only a part of a material is given, so that the rest is the paper's, or a formula is
+        used outside its range. ``attrs["warnings"]`` keeps the same messages.
 
     Examples
     --------

@@ -4,9 +4,10 @@ from collections.abc import Iterable, Sequence
 from textwrap import fill, shorten
 
 from hcfrep.ledger.claims import Claim, Outcome
-from hcfrep.ledger.conclusions import STATUSES
+from hcfrep.ledger.conclusions import ONLY_FITTED, STATUSES, headline
 from hcfrep.ledger.markdown import count, number, paragraphs
 from hcfrep.ledger.papers import Paper
+from hcfrep.ledger.parameters import mixed_sets
 from hcfrep.ledger.run import Run
 
 _WIDTH = 100
@@ -16,6 +17,7 @@ _STATUS_WIDTH = max(map(len, STATUSES)) + 4
 def judged_runs(runs: Sequence[Run], every_claim: bool) -> str:
     """The conclusions of every run, then its claims, then the counts."""
     parts = [_conclusions(run, explain=every_claim) for run in runs]
+    parts.append(headline([each for run in runs for _, each in run.paper.standings(run.outcomes)]))
     for run in runs:
         listed = [
             claim
@@ -39,7 +41,8 @@ def changed_runs(runs: Sequence[Run]) -> str:
     for run in runs:
         claims = [claim for claim in run.paper.claims.values() if _has_value(run, claim)]
         before = [number(run.paper.recorded.get(claim.id, Outcome()).value) for claim in claims]
-        parts += [_title(run), _results(run), _claims(run, claims, "without -p", before)]
+        parts += [_title(run), _mixture(run), _results(run)]
+        parts.append(_claims(run, claims, "without -p", before))
     closing = "Parameters were changed, so there are no verdicts and no conclusion has a status."
     return paragraphs(*parts, closing)
 
@@ -65,14 +68,27 @@ def _title(run: Run) -> str:
     return f"{run.paper.label} ({run.seconds:.0f} s)"
 
 
+def _mixture(run: Run) -> str:
+    """A line that stays with the numbers when they are saved without the warnings."""
+    mixed = mixed_sets(run.paper.together, run.parameters)
+    if not mixed:
+        return ""
+    return _hanging(
+        "", f"WARNING: your values are mixed with the paper's for {'; '.join(mixed)}.", 2
+    )
+
+
 def _conclusions(run: Run, explain: bool) -> str:
     lines = [_title(run)]
+    findings = run.paper.findings(run.outcomes)
     for conclusion, standing in run.paper.standings(run.outcomes):
         status = f"  {standing.status or 'no status'}".ljust(_STATUS_WIDTH)
         text = conclusion.what
         if standing.tally:
             source = ", with your points" if standing.digitised else ""
-            text += f" ({standing.tally}{source})"
+            only_fitted = conclusion.agrees_only_where_fitted(run.paper.claims, findings)
+            caveat = f"; it {ONLY_FITTED}" if only_fitted else ""
+            text += f" ({standing.tally}{source}{caveat})"
         lines.append(_hanging(status, text, _STATUS_WIDTH))
         if explain and standing.why:
             lines.append(_hanging(" " * _STATUS_WIDTH, standing.why, _STATUS_WIDTH))

@@ -108,7 +108,18 @@ def test_a_changed_run_shows_the_fit_of_a_users_file(toy_paper, capsys):
         "Weibull shape of your lives {estimate:.4g} ({lower:.4g} to {upper:.4g})".format(**shape)
     ) in lines
     assert "area Eq 1 12.5 14.9 mm² 12" in lines
-    assert "mixes your values with the paper's for the plate" in output.err
+    assert "mixes your values with the paper's for the plate" in output.err.splitlines()[-1]
+    assert lines[2] == "WARNING: your values are mixed with the paper's for the plate."
+
+
+def test_a_mixture_is_named_first_in_the_json_and_in_every_call_from_python(toy_paper, capsys):
+    assert main(["reproduce", "toy", "--json", "-p", "width", "6", "-p", "width", "5"]) == 0
+    output = capsys.readouterr()
+    assert "mixes your values" in "".join(output.out.splitlines()[:4])
+    assert "-p width was given 2 times, and only 5 was run" in output.err
+    with pytest.warns(UserWarning, match="it changes width and keeps height"):
+        claims = hcfrep.reproduce("toy", width=5)
+    assert claims.attrs["warnings"] == json.loads(output.out)["warnings"]
 
 
 @pytest.mark.parametrize(

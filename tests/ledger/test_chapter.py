@@ -142,6 +142,7 @@ def test_a_changed_run_has_no_remark_status_or_reason(toy_paper, shown, finish, 
 def test_a_part_of_a_set_is_no_silent_mixture(toy_paper, shown):
     Chapter("toy", {"width": 5}).conclusions()
     assert "for the plate: it changes width and keeps height" in shown[-1][0]
+    assert shown[-1][0].startswith('<div class="alert alert-warning">')
     Chapter("toy", {"width": 5, "height": 2}).conclusions()
     assert "mixes" not in shown[-1][0]
     # A value that happens to be the paper's was given all the same.

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 
 from hcfrep import InputError
 from hcfrep.ledger.claims import VERDICTS, Claim, Outcome
-from hcfrep.ledger.conclusions import Tally
+from hcfrep.ledger.conclusions import Standing, Tally, headline
+from hcfrep.ledger.markdown import Pages, overview
 from hcfrep.ledger.papers import load_paper
 from hcfrep.ledger.words import span_of
 
@@ -134,6 +135,23 @@ def test_what_cannot_be_checked_neither_sinks_nor_saves_a_conclusion(verdicts):
     before = Tally.of(Outcome(verdict=verdict) for verdict in verdicts).status
     after = Tally.of(Outcome(verdict=verdict) for verdict in [*verdicts, "unverifiable"]).status
     assert after == ("open" if before == "holds" else before)
+
+
+def test_the_headline_counts_each_status():
+    standings = [Standing(status) for status in ("open", "holds", "open", "does not hold")]
+    assert headline(standings) == "Conclusions (4): 1 holds, 1 does not hold, 2 are open."
+
+
+def test_a_conclusion_is_marked_if_only_calibration_points_agree(toy_paper):
+    path = toy_paper / "claims.toml"
+    text = path.read_text("utf-8").replace('id = "area"', 'id = "area"\nbasis = "calibration"')
+    path.write_text(text, "utf-8")
+    assert "wide. †" not in overview([load_paper("toy")])  # "wider" agrees too, and was not fitted
+    path.write_text(text.replace('"area_again", "wider"]', '"diagonal"]'), "utf-8")
+    paper = load_paper("toy")
+    assert "The plate is large and wide. †" in overview([paper])
+    assert "† The model agrees only where it was fitted." in overview([paper])
+    assert "1 agrees, 1 differs; it agrees only where it was fitted" in Pages(paper).conclusions()
 
 
 def test_a_finding_differs_if_any_of_its_cells_does(toy_paper):
