@@ -69,7 +69,7 @@ def parameters_table(title: str, data: Mapping[str, Any], labels: Mapping[str, s
     }
     note = ""
     if data["log_likelihood"] is not None:
-        note = f"Log-likelihood {data['log_likelihood']:.2f}"
+        note = f"Log-likelihood {data['log_likelihood']:z.2f}"
         note += f", for the data in {data['log_likelihood_unit']}."
     return estimates_table(title, estimates, data["confidence"], note)
 

@@ -107,7 +107,7 @@ def _laws_compared(comparison: Comparison, data: dict[str, Any]) -> Table:
     for name, fit in comparison.fits.items():
         law = data["comparison"][name]
         label = name if fit.model == name else f"{name} (as {fit.family.title})"
-        rows.append((label, f"{law['log_likelihood']:.2f}", f"{law['aic']:.2f}", law["B1"]))
+        rows.append((label, f"{law['log_likelihood']:z.2f}", f"{law['aic']:z.2f}", law["B1"]))
     headings = ("log-likelihood", "AIC", f"B1, {data['unit']}")
     return Table("Laws compared", headings, rows, comparison.verdict)
 

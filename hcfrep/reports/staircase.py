@@ -68,10 +68,13 @@ def staircase_report(
 
 
 def _dixon_mood(estimate: dict[str, Any], labels: dict[str, str]) -> Table:
-    verdict = "valid" if estimate["valid"] else "not valid, and std is set to 0.53 steps"
-    note = (
-        f"From the {'failures' if estimate['from_failures'] else 'run-outs'}. (NB - A²)/N² is "
-        f"{estimate['spread']:.2f}, and must reach 0.3: the formula for std is {verdict}."
-    )
+    note = f"From the {'failures' if estimate['from_failures'] else 'run-outs'}. "
+    spread = f"(NB - A²)/N² is {estimate['spread']:.2f}, and must reach 0.3"
+    if estimate["valid"]:
+        note += f"{spread}: the formula for std is valid."
+    elif estimate["spread"] < 0.3:
+        note += f"{spread}: the formula for std is not valid, and std is set to 0.53 steps."
+    else:
+        note += "Neither value is valid: the outcomes are not from one up-and-down test."
     rows = [(label, estimate[name]) for name, label in labels.items()]
     return Table("Dixon-Mood", ["estimate"], rows, note)
