@@ -40,7 +40,8 @@
   // A table that does not fit is set tighter; if that is not enough, each row becomes a card.
   const fitTable = (table) => {
     const tooWide = () => table.offsetWidth > table.parentElement.clientWidth + 1;
-    const isThinColumn = (cell) => cell.textContent.length > 1.5 * LONG_TEXT && cell.offsetWidth < 135;
+    const isThinColumn = ({ textContent: { length }, offsetWidth }) =>
+      (length > 1.5 * LONG_TEXT && offsetWidth < 135) || (length > LONG_TEXT && offsetWidth < 90);
     const isNumber = (cell) => /^[^\p{L}]{1,14}\p{L}{0,3}$/u.test(cell.textContent.trim()); // "83 ± 18 MPa"
     table.querySelectorAll("td").forEach((cell) => isNumber(cell) && cell.classList.add("number"));
     table.classList.remove("tight", "cards");

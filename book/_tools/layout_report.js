@@ -33,6 +33,21 @@ async () => {
     }
   }
 
+  for (const link of document.querySelectorAll(".prev-next-area a")) {
+    if (link.scrollWidth > link.clientWidth) faults.push(`a link at the foot is cut off: ${brief(link.textContent)}`);
+  }
+
+  for (const formula of all("span.math")) {
+    const after = formula.nextSibling;
+    if (after?.nodeType !== Node.TEXT_NODE || !/^[.,;:!?)]/.test(after.data)) continue;
+    const mark = new Range();
+    mark.setStart(after, 0);
+    mark.setEnd(after, 1);
+    if (mark.getBoundingClientRect().right < formula.querySelector("mjx-container").getBoundingClientRect().right) {
+      faults.push(`punctuation is parted from its formula: ${brief(after.data)}`);
+    }
+  }
+
   for (const image of all("img, .live svg")) {
     const source = image.previousElementSibling;
     const { smallestText, collisions } = (source?.srcset === image.currentSrc && source?.srcset ? source : image).dataset;

@@ -10,6 +10,8 @@ TAG = re.compile(r"\\tag\{([^{}$\\]*)\}")
 TEX_TOKEN = re.compile(r"\\[a-zA-Z]+|\\.|.", flags=re.DOTALL)
 OPENERS = {"{", r"\begin", r"\left"}
 CLOSERS = {"}", r"\end", r"\right"}
+OPENING_MARKS = re.compile(r"[(\[“‘]*\Z")
+CLOSING_MARKS = re.compile(r"[.,;:!?)\]”’]*")
 
 
 def split_at_wide_spaces(tex: str) -> list[str]:
@@ -85,6 +87,29 @@ def keep_percent_signs(app: Sphinx, tree: nodes.document, page: str) -> None:
             text.parent.replace(text, nodes.Text(tied))
 
 
+def keep_punctuation(app: Sphinx, tree: nodes.document, page: str) -> None:
+    """Keep a line from breaking between a formula and the punctuation that touches it."""
+    for formula in list(tree.findall(nodes.math)):
+        parent = formula.parent
+        place = parent.index(formula)
+        opening = closing = ""
+        if place > 0 and isinstance(before := parent[place - 1], nodes.Text):
+            opening = OPENING_MARKS.search(before)[0]
+            parent[place - 1] = nodes.Text(before.removesuffix(opening))
+        if place + 1 < len(parent) and isinstance(after := parent[place + 1], nodes.Text):
+            closing = CLOSING_MARKS.match(after)[0]
+            parent[place + 1] = nodes.Text(after.removeprefix(closing))
+        if opening or closing:
+            parts = nodes.Text(opening), formula, nodes.Text(closing)
+            parent[place] = nodes.inline("", "", *parts, classes=["unbroken"])
+
+
 def setup(app: Sphinx) -> None:
-    for change in (loosen_equations, show_shell_commands, wrap_printed_lines, keep_percent_signs):
+    for change in (
+        loosen_equations,
+        show_shell_commands,
+        wrap_printed_lines,
+        keep_percent_signs,
+        keep_punctuation,
+    ):
         app.connect("doctree-resolved", change)

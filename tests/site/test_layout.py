@@ -47,6 +47,8 @@ def test_few_equations_of_the_chapters_scroll_on_a_phone(report):
         (".scroll-cue { display: none }", "is cut off"),
         ("table { min-width: 600px }", "table"),
         ("figure.hcfrep { width: 250px }", "has text of"),
+        (".prev-next-area a { max-width: 60px !important }", "at the foot"),
+        (".unbroken { white-space: normal !important } .bd-article p { width: 4em }", "is parted"),
     ],
 )
 def test_the_report_sees_a_damaged_page(visit, damage, fault):
