@@ -4,6 +4,7 @@ import os
 import platform
 import subprocess
 import sys
+from collections import defaultdict
 from datetime import UTC, datetime
 from importlib.metadata import version
 
@@ -12,6 +13,7 @@ import reference
 
 from hcfrep import resources
 from hcfrep.cli.main import COMMANDS
+from hcfrep.ledger.markdown import folded
 from hcfrep.markup import markdown_table
 
 RESULTS = {"Assessment", "BarField", "Bootstrap", "Comparison", "DixonMood", "Field", "Reading"}
@@ -47,6 +49,21 @@ def _command(name: str) -> str:
     return f"({name}-flags)=\n### {name}\n\n```text\n{usage}```"
 
 
+def _coverage() -> str:
+    """The measured coverage: a folded table for each command, then how it was measured."""
+    source = resources.BOOK.parent / "benchmarks" / "results" / "bound_coverage.md"
+    table, method = source.read_text("utf-8").split("\n\n", 1)
+    header, _, *rows = (line.strip("| ").split(" | ") for line in table.splitlines())
+    by_command = defaultdict(list)
+    for command, *cells in rows:
+        by_command["defects --scanned-volume" if command == "scan" else command].append(cells)
+    folds = [
+        folded(f"<code>hcfrep {command}</code>", markdown_table(header[1:], by_command[command]))
+        for command in sorted(by_command)
+    ]
+    return "\n\n".join([*folds, method.strip()])
+
+
 def substitutions() -> dict[str, str]:
     build = [
         ["Built", f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC"],
@@ -59,5 +76,6 @@ def substitutions() -> dict[str, str]:
         **ledger_pages.substitutions(),
         **reference.substitutions(),
         "commands": "\n\n".join(map(_command, COMMANDS)),
+        "coverage": _coverage(),
         "build": markdown_table(["What", "Version"], build),
     }
