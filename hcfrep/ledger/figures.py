@@ -174,6 +174,14 @@ class Points(NamedTuple):
     y: Floats
 
 
+def height_at(x: Floats, y: Floats, at: float) -> float:
+    """The height of a digitised curve, which must reach the place to within 2 % of its length."""
+    slack = 0.02 * np.ptp(x)
+    if not x[0] - slack <= at <= x[-1] + slack:
+        raise InputError("they stop short of the place that is read. Digitise the whole curve.")
+    return float(np.interp(at, x, y))
+
+
 class Digitised:
     """A reader's points of one figure, which a calculation reads moved within their error."""
 

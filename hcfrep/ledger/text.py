@@ -118,8 +118,14 @@ def _claims(run: Run, claims: Sequence[Claim], last_header: str, last: Sequence[
 def _results(run: Run) -> str:
     if not run.results:
         return ""
-    rows = [[result.what, str(result)] for result in run.results.values()]
-    return _columns([[f"{run.paper.name}: beyond the paper", "this run"], *rows])
+    notes = []
+    rows = [[f"{run.paper.name}: beyond the paper", "this run"]]
+    for result in run.results.values():
+        if len(str(result)) > _WIDTH:
+            notes.append(_hanging(f"{result.what}: ", str(result), indent=2))
+        else:
+            rows.append([result.what, str(result)])
+    return paragraphs(*notes, _columns(rows))
 
 
 def _verdict(claim: Claim, outcome: Outcome) -> str:

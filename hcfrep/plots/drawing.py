@@ -1,9 +1,11 @@
 """The marks that figures share: measured points, bands of scatter, labels and schematics."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
 from hcfrep.models.laws import Law
@@ -96,6 +98,20 @@ def scatter_band(
     ax.plot(x, median, color=ink, label=label or "median")
     band_label = None if label else "10 to 90 % fail"
     ax.fill_between(x, low, high, color=ink, alpha=0.18, linewidth=0, label=band_label)
+
+
+def probability_lines(ax: Axes, probabilities: Sequence[float]) -> list[Line2D]:
+    """Start an empty line for each failure probability, for a slider to fill.
+
+    The median is solid. The others are dashed and then dotted, in the order given.
+    """
+    dashes = iter(["--", ":", "-."])
+    lines = []
+    for probability in probabilities:
+        style, width = ("-", 2.0) if probability == 0.5 else (next(dashes), 1.3)
+        label = f"{100 * probability:g} % fail"
+        lines += ax.plot([], [], style, color=COLOURS["blue"], linewidth=width, label=label)
+    return lines
 
 
 def label_point(

@@ -84,7 +84,8 @@ def test_an_own_material_is_predicted_from_its_measurements_alone(chapter_run):
 
 def test_an_own_material_takes_nothing_from_the_papers_alloys(chapter_run):
     run = chapter_run("le", **OWN_MATERIAL)
-    assert run.warnings == []
+    (warning,) = run.warnings  # the one constant that these measurements cannot give
+    assert warning.startswith("κ = 0.59 was measured on the paper's alloy A")
     assert "mixes your values" not in run.text
     for key in ("m2_b", "kappa", "combined_c", "grain_over_sdas", "largest_pore_agreement"):
         assert run.outcomes[key].value is None

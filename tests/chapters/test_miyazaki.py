@@ -110,6 +110,7 @@ def test_a_softer_bulk_lowers_the_floor_and_uncovers_the_sharp_notch(chapter_run
     assert after["median_chosen_notch"] == pytest.approx(after["median_radius_0_3"])
     assert after["median_radius_2"] == pytest.approx(before["median_radius_2"].value)
     assert "Eq 41 is stated for a hardness of 40 to 100 HB, and is used at 30." in run.warnings
+    assert "Eq 40 is stated for root radii from 0.5 mm, and is used at 0.3." in run.warnings
     assert any("mixes your values with the paper's" in warning for warning in run.warnings)
     assert "| test |" not in run.text
     assert "below the tests" in chapter_run("miyazaki").text
@@ -121,6 +122,12 @@ def test_a_shallow_groove_warns_that_its_floor_is_above_a_plain_bar(chapter_run)
     assert run.outcomes["long_crack_limit"].value > run.outcomes["plain_limit"].value
     for words in ("for a long crack", "Table 1 is for a deep notch", "do not use these limits"):
         assert any(words in warning for warning in run.warnings)
+
+
+def test_another_matrix_is_told_that_it_keeps_the_papers_microcrack(chapter_run):
+    run = chapter_run("miyazaki", matrix_hardness_hv=120)
+    assert any("70 µm microcrack of the paper's alloy" in warning for warning in run.warnings)
+    assert not any("root radii from 0.5 mm" in warning for warning in run.warnings)
 
 
 def test_pore_laws_that_never_meet_are_refused(chapter_run):

@@ -40,6 +40,12 @@ def test_a_label_lies_wholly_on_its_side(ax, side, direction):
     assert tuple(np.sign(corners).mean(axis=0)) == direction
 
 
+def test_lines_of_probability_differ_in_their_dashes_and_the_median_is_solid(ax):
+    lines = drawing.probability_lines(ax, [0.1, 0.5, 0.9])
+    assert [line.get_linestyle() for line in lines] == ["--", "-", ":"]
+    assert [line.get_label() for line in lines] == ["10 % fail", "50 % fail", "90 % fail"]
+
+
 def test_an_unknown_side_is_refused(ax):
     with pytest.raises(ValueError, match="above, below"):
         drawing.label_point(ax, (0, 0), "label", "top")
