@@ -8,9 +8,7 @@ of a sum is the mean of the paths' gradients, and its Hessian is the mean of the
 the covariance of their gradients.
 """
 
-from collections.abc import Callable
-from functools import cached_property, reduce
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 from scipy.special import expit, log_expit
@@ -19,87 +17,120 @@ from hcfrep.arrays import Floats
 from hcfrep.fitting.core.checks import Flags, Rows
 from hcfrep.fitting.life.family import KINDS, Family, Group
 
+# A value for each life, (k, n). One that is the same for all stays a plain number, to save work.
+Amount = Floats | float
 # How much of each part a path holds: the slope of ln(weight) by the logit of the fraction, then
 # for each population whether it is present, and whether it caused the failure.
-Parts = list[Floats | float]
+Parts = list[Amount]
 
 
-class _Paths(NamedTuple):
-    """A sum of paths: its logarithm, its mean parts, and the variance along each contrast."""
+class LogTerms:
+    """The log density where ``exact``, or else the log survival, of each life at each point.
 
-    log: Floats
-    parts: Parts
-    contrasts: list[tuple[Floats, Parts]]
-
-
-def log_terms_with_derivatives(
-    family: Family, points: Floats, life: Floats, exact: Flags, origin: Rows
-) -> tuple[Floats, Floats, Callable[[Floats], Floats]]:
-    """The log density where ``exact``, or else the log survival, of each life: (k, n).
-
-    Also its gradient (p, k, n), and a function that sums its Hessians with given weights.
+    ``values`` has the shape (k, n). The derivatives cost more, and are worked out on demand.
     """
-    x = points.T[..., None]
-    columns = family.columns
-    populations = [_Population(family, x[column], life) for column in columns]
-    failed = exact.astype(float) if exact.any() else 0.0
 
-    def path(group: Group, cause: int) -> _Paths:
-        log = log_expit(group.sign * x[0]) if group.sign else np.zeros(1)
-        parts: Parts = [group.sign * expit(-group.sign * x[0])]
-        for j, population in enumerate(populations):
-            parts += [float(j in group.populations), failed if j == cause else 0.0]
-            if j in group.populations:
-                log = log - population.hazard
-        if exact.any():
-            log_rate = populations[cause].log_rate
-            if origin.any() and not family.single:
-                log_rate = np.where((origin == 0) | (origin == cause + 1), log_rate, -np.inf)
-            # A survivor counts in only the first path of its group.
-            log += np.where(exact, log_rate, 0 if cause == group.populations[0] else -np.inf)
-        return _Paths(log, parts, [])
+    def __init__(
+        self, family: Family, points: Floats, life: Floats, exact: Flags, origin: Rows
+    ) -> None:
+        self._family = family
+        self._x = points.T[..., None]
+        self._exact = exact
+        self._origin = origin
+        self._populations = [_Population(family, self._x[at], life) for at in family.columns]
+        self._any_exact = bool(exact.any())
+        self._all_exact = bool(exact.all())
+        causes = 2 if self._any_exact else 1
+        groups = KINDS[family.kind].groups
+        self._paths = [(group, j) for group in groups for j in group.populations[:causes]]
+        self.values = self._log_of(*self._paths[0])
+        self._shares = []  # as each path is added, the share of the sum that it leaves the others
+        for path in self._paths[1:]:
+            self.values, share = _added(self.values, self._log_of(*path))
+            self._shares.append(share)
 
-    def gradient(parts: Parts) -> Floats:
-        score = np.empty((len(x), len(points), life.shape[1]))
-        score[0] = parts[0]
-        for j, population in enumerate(populations):
-            population.write_gradient(score[columns[j]], parts[1 + 2 * j], parts[2 + 2 * j])
-        return score
+    @cached_property
+    def score(self) -> Floats:
+        """The gradient of each term, (p, k, n)."""
+        return self._gradient(self._moments[0], len(self._populations))
 
-    causes = 2 if exact.any() else 1
-    groups = KINDS[family.kind].groups
-    total = reduce(_add, (path(group, j) for group in groups for j in group.populations[:causes]))
-
-    def summed_hessian(weight: Floats) -> Floats:
-        hessian = np.zeros((len(points), len(x), len(x)))
-        for variance, contrast in total.contrasts:
-            hessian += sum_outer(weight * variance, gradient(contrast))
-        if family.has_fraction:
-            hessian[:, 0, 0] -= weight.sum(axis=1) / (2 + 2 * np.cosh(points[:, 0]))
-        for j, population in enumerate(populations):
-            present = weight * total.parts[1 + 2 * j]
-            causing = weight * total.parts[2 + 2 * j]
-            hessian[:, columns[j], columns[j]] += population.hessian(present, causing)
+    def hessian(self, weight: Floats) -> Floats:
+        """The weighted sum of the terms' Hessians, (k, p, p)."""
+        mean, contrasts = self._moments
+        size, k, _ = self._x.shape
+        hessian = np.zeros((k, size, size))
+        for variance, contrast in contrasts:
+            # Often the paths differ only in the fraction and the first population.
+            differing = 1 if all(map(_is_zero, contrast[3:])) else 2
+            block = slice(self._family.columns[differing - 1].stop)
+            vectors = self._gradient(contrast, differing)
+            hessian[:, block, block] += sum_outer(weight * variance, vectors)
+        if self._family.has_fraction:
+            hessian[:, 0, 0] -= weight.sum(axis=1) / (2 + 2 * np.cosh(self._x[0, :, 0]))
+        for j, block in enumerate(self._family.columns):
+            present = _times(mean[1 + 2 * j], weight)
+            causing = _times(mean[2 + 2 * j], weight)
+            hessian[:, block, block] += self._populations[j].hessian(present, causing)
         return hessian
 
-    return total.log, gradient(total.parts), summed_hessian
+    def _log_of(self, group: Group, cause: int) -> Floats:
+        log = log_expit(group.sign * self._x[0]) if group.sign else np.zeros(1)
+        for j in group.populations:
+            log = log - self._populations[j].hazard
+        if not self._any_exact:
+            return log
+        log_rate = self._populations[cause].log_rate
+        if self._origin.any() and not self._family.single:
+            possible = (self._origin == 0) | (self._origin == cause + 1)
+            log_rate = np.where(possible, log_rate, -np.inf)
+        if not self._all_exact:  # a survivor counts in only the first path of its group
+            first = cause == group.populations[0]
+            log_rate = np.where(self._exact, log_rate, 0 if first else -np.inf)
+        log += log_rate
+        return log
+
+    @cached_property
+    def _moments(self) -> tuple[Parts, list[tuple[Floats, Parts]]]:
+        """The mean parts of the paths, and their variance along each contrast between paths."""
+        failed: Amount = float(self._any_exact)
+        if self._any_exact and not self._all_exact:
+            failed = self._exact.astype(float)
+        mean = self._parts_of(*self._paths[0], failed)
+        contrasts: list[tuple[Floats, Parts]] = []
+        for path, share in zip(self._paths[1:], self._shares, strict=True):
+            parts = self._parts_of(*path, failed)
+            contrast = [_minus(old, new) for old, new in zip(mean, parts, strict=True)]
+            mean = list(map(_plus, parts, (_times(step, share) for step in contrast)))
+            contrasts = [(share * variance, along) for variance, along in contrasts]
+            contrasts.append((share * (1 - share), contrast))
+        return mean, contrasts
+
+    def _parts_of(self, group: Group, cause: int, failed: Amount) -> Parts:
+        parts: Parts = [group.sign * expit(-group.sign * self._x[0])]
+        for j in range(len(self._populations)):
+            parts += [float(j in group.populations), failed if j == cause else 0.0]
+        return parts
+
+    def _gradient(self, parts: Parts, populations: int) -> Floats:
+        """The gradient of so many parts, by the fraction and the first so many populations."""
+        columns = self._family.columns[:populations]
+        score = np.empty((columns[-1].stop, *self.values.shape))
+        score[0] = parts[0]
+        for j, column in enumerate(columns):
+            self._populations[j].write_gradient(score[column], parts[1 + 2 * j], parts[2 + 2 * j])
+        return score
 
 
-def _add(paths: _Paths, path: _Paths) -> _Paths:
-    """Add one more path to a sum of paths."""
-    gap = paths.log - path.log
+def _added(first: Floats, second: Floats) -> tuple[Floats, Floats]:
+    """From the logarithms of two terms, that of their sum, and the first one's share of it."""
+    gap = first - second
     # A negligible share is made exactly 0, since it may multiply a huge hazard.
-    odds = np.exp(gap.clip(-50, 50)) * (gap > -50)
+    odds = np.exp(gap.clip(-50, 50))
+    odds *= gap > -50
     share = odds / (1 + odds)
-    rest = 1 - share
-    log = np.maximum(paths.log, path.log) - np.log(np.maximum(share, rest))
-    contrast = [old - new for old, new in zip(paths.parts, path.parts, strict=True)]
-    parts = list(path.parts)
-    for i, step in enumerate(contrast):
-        if np.ndim(step) or step:  # many parts are the same in all paths, and stay plain numbers
-            parts[i] = parts[i] + share * step
-    earlier = [(share * variance, along) for variance, along in paths.contrasts]
-    return _Paths(log, parts, [*earlier, (share * rest, contrast)])
+    log = np.maximum(first, second)
+    log -= np.log(np.maximum(share, 1 - share))
+    return log, share
 
 
 class _Population:
@@ -110,41 +141,72 @@ class _Population:
         self.shape = np.exp(self.log_shape)
         excess = life - family.threshold(x[2]) if family.thresholds else life
         self.begun = excess > 0
-        excess = np.where(self.begun, excess, 1)
+        self.all_begun = bool(self.begun.all())
+        if not self.all_begun:
+            excess = np.where(self.begun, excess, 1)
         self.y = np.log(excess)
-        self.z = self.shape * (self.y - log_scale)
-        self.hazard = np.exp(self.z.clip(-100, 100)) * self.begun
-        self.dz = np.empty((len(x), *self.z.shape))
-        self.dz[0] = -self.shape
-        self.dz[1] = self.z
+        self.z = self.y - log_scale
+        self.z *= self.shape
+        self.hazard = np.exp(self.z.clip(-100, 100))
+        if not self.all_begun:
+            self.hazard *= self.begun
         self.thresholds = family.thresholds
         if self.thresholds:
             sign = -1 if family.single else 1
             self.dy = -np.exp(sign * x[2]) / excess * self.begun
             self.ddy = self.dy * (sign - self.dy)
-            self.dz[2] = self.shape * self.dy
 
     @cached_property
     def log_rate(self) -> Floats:
-        return np.where(self.begun, self.log_shape + self.z - self.y, -np.inf)
+        log_rate = self.log_shape + self.z - self.y
+        return log_rate if self.all_begun else np.where(self.begun, log_rate, -np.inf)
 
-    def write_gradient(self, out: Floats, present: Floats | float, causing: Floats | float) -> None:
+    def write_gradient(self, out: Floats, present: Amount, causing: Amount) -> None:
         """Write the gradient of causing · ln(rate) − present · H."""
-        np.multiply(causing - present * self.hazard, self.dz, out=out)
-        out[1] += causing
+        fall = _minus(_times(present, self.hazard), causing)  # minus its slope by z
+        np.multiply(fall, self.shape, out=out[0])
+        np.subtract(causing, fall * self.z, out=out[1])
         if self.thresholds:
-            out[2] -= causing * self.dy
+            np.multiply(-_plus(out[0], causing), self.dy, out=out[2])
 
-    def hessian(self, present: Floats, causing: Floats) -> Floats:
+    def hessian(self, present: Amount, causing: Amount) -> Floats:
         """The Hessian of Σ(causing · ln(rate) − present · H)."""
+        b = self.shape[:, 0]
         exposure = present * self.hazard
-        net = causing - exposure
-        hessian = -sum_outer(exposure, self.dz)
-        hessian[:, 1] += sum_vectors(net, self.dz)
-        hessian[:, :, 1] = hessian[:, 1]
+        by_shape = _minus(exposure * (self.z + 1), causing)
+        size = 3 if self.thresholds else 2
+        hessian = np.empty((len(b), size, size))
+        hessian[:, 0, 0] = -(b**2) * exposure.sum(axis=1)
+        hessian[:, 0, 1] = hessian[:, 1, 0] = b * np.sum(by_shape, axis=1)
+        hessian[:, 1, 1] = -np.vecdot(by_shape, self.z)
         if self.thresholds:
-            hessian[:, 2, 2] += np.vecdot(self.shape * net - causing, self.ddy)
+            hessian[:, 0, 2] = hessian[:, 2, 0] = b**2 * np.vecdot(exposure, self.dy)
+            hessian[:, 1, 2] = hessian[:, 2, 1] = -b * np.vecdot(by_shape, self.dy)
+            hessian[:, 2, 2] = -(b**2) * np.vecdot(exposure * self.dy, self.dy)
+            hessian[:, 2, 2] -= b * np.vecdot(exposure, self.ddy)
+            if not _is_zero(causing):
+                hessian[:, 2, 2] += (b - 1) * np.vecdot(causing, self.ddy)
         return hessian
+
+
+def _is_zero(amount: Amount) -> bool:
+    return isinstance(amount, float) and amount == 0
+
+
+def _plus(first: Amount, second: Amount) -> Amount:
+    if _is_zero(first):
+        return second
+    return first if _is_zero(second) else first + second
+
+
+def _minus(first: Amount, second: Amount) -> Amount:
+    return first if _is_zero(second) else first - second
+
+
+def _times(factor: Amount, values: Floats) -> Amount:
+    if isinstance(factor, float) and factor in (0, 1):
+        return values if factor else 0.0
+    return factor * values
 
 
 def sum_vectors(weight: Floats, vectors: Floats) -> Floats:

@@ -12,7 +12,7 @@ from hcfrep.fitting.core.checks import Rows
 from hcfrep.fitting.core.likelihood import log_likelihood
 from hcfrep.fitting.core.optimise import Derivatives, differenced
 from hcfrep.fitting.life.data import Lives
-from hcfrep.fitting.life.derivatives import log_terms_with_derivatives, sum_outer, sum_vectors
+from hcfrep.fitting.life.derivatives import LogTerms, sum_outer, sum_vectors
 from hcfrep.fitting.life.family import Family
 
 METHODS = ("likelihood", "least_squares", "regression")
@@ -34,6 +34,14 @@ class LifeObjective:
 
     def __call__(self, points: Floats, sample: Rows | None = None) -> Floats:
         return np.concatenate(self._in_blocks(self._values, points, sample, _BLOCK_OF_VALUES))
+
+    def screen(self, points: Floats, sample: Rows) -> Floats:
+        """The values, faster, for ranking many starts. A hazard beyond e¹⁰⁰ is taken as that."""
+        if self.method != "likelihood" or self._inspected:
+            return self(points, sample)
+        return np.concatenate(
+            self._in_blocks(self._capped_values, points, sample, _BLOCK_OF_VALUES)
+        )
 
     def derivatives(self, points: Floats, sample: Rows | None = None) -> Derivatives:
         if self._inspected and self.lives.origin.any() and not self.family.single:
@@ -58,8 +66,8 @@ class LifeObjective:
         """Where a value stands on the plot, and two derivatives by the logarithm of survival."""
         if self.method == "regression":
             return np.log(-log_survival), 1 / log_survival, -1 / log_survival**2
-        survival = np.exp(log_survival)
-        return 1 - survival, -survival, -survival
+        slope = -np.exp(log_survival)
+        return 1 + slope, slope, slope
 
     def _in_blocks(
         self, function: Callable[..., Any], points: Floats, sample: Rows | None, block: int
@@ -79,44 +87,52 @@ class LifeObjective:
         ordinate = self._ordinate(-law.cumulative_hazard(lives.lower))[0]
         return np.asarray(-(weight * np.where(weight > 0, ordinate - target, 0) ** 2).sum(axis=1))
 
+    def _capped_values(self, points: Floats, sample: Rows) -> Floats:
+        lives = self.lives.rows_for(sample)
+        return np.asarray(np.vecdot(lives.count, self._log_terms(points, lives).values))
+
     def _likelihood(self, points: Floats, sample: Rows) -> Derivatives:
         lives = self.lives.rows_for(sample)
         count = lives.count
-        exact = (count > 0) & (lives.lower == lives.upper)
-        start = np.where(count > 0, lives.lower, 0)
-        term, score, hessian = log_terms_with_derivatives(
-            self.family, points, start, exact, lives.origin
-        )
+        start = self._log_terms(points, lives)
         if not self._inspected:
-            return (count * term).sum(axis=1), sum_vectors(count, score), hessian(count)
+            value = np.vecdot(count, start.values)
+            return value, sum_vectors(count, start.score), start.hessian(count)
         # ln(S(lower) − S(upper)), in terms of the odds on surviving the interval.
         inspected = (count > 0) & lives.inspected
-        end = np.where(inspected, lives.upper, 0)
-        end_term, end_score, end_hessian = self._log_survival(points, end)
-        odds = np.where(inspected, 1 / np.expm1(term - end_term), 0)
-        change = score - end_score
-        curvature = hessian(count * (1 + odds)) - end_hessian(count * odds)
+        end = self._log_survival(points, np.where(inspected, lives.upper, 0))
+        odds = np.where(inspected, 1 / np.expm1(start.values - end.values), 0)
+        change = start.score - end.score
+        curvature = start.hessian(count * (1 + odds)) - end.hessian(count * odds)
         return (
-            (count * (term - np.log1p(np.abs(odds)))).sum(axis=1),
-            sum_vectors(count, score + odds * change),
+            np.vecdot(count, start.values - np.log1p(np.abs(odds))),
+            sum_vectors(count, start.score + odds * change),
             curvature - sum_outer(count * odds * (1 + odds), change),
         )
 
     def _squares(self, points: Floats, sample: Rows) -> Derivatives:
-        target, weight = self._targets[:, sample]
-        term, score, hessian = self._log_survival(points, self.lives.lower[sample])
-        ordinate, first, second = self._ordinate(np.where(weight > 0, term, -1))
-        pull = -2 * weight * (ordinate - target)
+        target, weight = self._targets.take(sample, axis=1)
+        terms = self._log_survival(points, self.lives.lower.take(sample, axis=0))
+        ordinate, first, second = self._ordinate(np.where(weight > 0, terms.values, -1))
+        residual = ordinate - target
+        pull = -2 * weight * residual
+        slope = pull * first
         return (
-            (pull * (ordinate - target)).sum(axis=1) / 2,
-            sum_vectors(pull * first, score),
-            hessian(pull * first) + sum_outer(pull * second - 2 * weight * first**2, score),
+            np.vecdot(pull, residual) / 2,
+            sum_vectors(slope, terms.score),
+            terms.hessian(slope) + sum_outer(pull * second - 2 * weight * first**2, terms.score),
         )
 
-    def _log_survival(self, points: Floats, life: Floats) -> Any:
+    def _log_terms(self, points: Floats, lives: Lives) -> LogTerms:
+        """The terms at each row's lower bound. A row of no specimens survives a life of 0."""
+        tested = lives.count > 0
+        exact = tested & (lives.lower == lives.upper)
+        return LogTerms(self.family, points, lives.lower * tested, exact, lives.origin)
+
+    def _log_survival(self, points: Floats, life: Floats) -> LogTerms:
         no_origin = np.zeros((1, 1), dtype=np.intp)
         not_exact = np.zeros((1, 1), dtype=bool)
-        return log_terms_with_derivatives(self.family, points, life, not_exact, no_origin)
+        return LogTerms(self.family, points, life, not_exact, no_origin)
 
 
 def _samples(points: Floats, sample: Rows | None) -> Rows:

@@ -35,8 +35,8 @@ def search(
     """The optima of each law. Every law must come after those nested in it.
 
     With a ``least_gain`` the search is a race, for when only the best of all the laws is wanted.
-    The starts are the same, but those with no hope of winning are given up, so the other optima
-    are not listed in full. Above 0 it is a test, of whether any law gains so much over one Weibull.
+    Starts with no hope of winning are given up, so the other optima are not listed in full.
+    Above 0 it is a test, of whether any law gains so much over one Weibull.
     """
     thresholds = any(family.thresholds for family in families)
     many = _MANY_ROWS_IN_A_TEST if least_gain and not thresholds else _MANY_ROWS
@@ -75,7 +75,7 @@ def _search_block(
             score = scores(found, lives, rules)
             single = score[[law.single for law in found]].max(axis=0)
             mark = np.maximum(score.max(axis=0), single + least_gain)
-        starts = _starts(quick, rules, candidates)
+        starts = _starts(quick, rules, candidates, racing=bool(np.isfinite(mark).all()))
         # Binning shifts the values of every law by about as much as those of the simplest.
         simplest = replace(objective, family=families[0])
         weibull = candidates[families[0]]
@@ -113,7 +113,9 @@ def origin_log_likelihood(lives: Lives) -> Floats:
     return np.asarray(xlogy(counts, counts / np.maximum(counts.sum(axis=0), 1)).sum(axis=0))
 
 
-def _starts(objective: LifeObjective, rules: Rules, nested: dict[Family, Candidates]) -> Candidates:
+def _starts(
+    objective: LifeObjective, rules: Rules, nested: dict[Family, Candidates], racing: bool
+) -> Candidates:
     """Starts from windows of the lives, and from the candidates of the nested laws."""
     family = objective.family
     if family.thresholds:
@@ -129,6 +131,10 @@ def _starts(objective: LifeObjective, rules: Rules, nested: dict[Family, Candida
     if family.kind == "partial":  # either mechanism of the concurrent law may be partly absent
         concurrent = replace(family, kind="concurrent")
         points, sample = nested[concurrent]
+        # A race leaves them crowded round a few optima. With thresholds, any of them may count.
+        if racing and not family.thresholds:
+            simpler = replace(objective, family=concurrent)
+            points, sample = _best_few(simpler, points, sample, most=6)
         for numbered in (points, concurrent.exchanged(points)):
             starts = joined(starts, (np.insert(numbered, 0, 1.5, axis=1), sample))
     return starts

@@ -91,7 +91,7 @@ def _peaks(objective: LifeObjective, max_shape: float, splits_only: bool) -> tup
     points = _fit_windows(family.kind, lives[sample], in_window, is_split, max_shape)
     if family.kind == "concurrent":  # it has no fraction, and so few windows that all are tried
         return points[:, 1:], sample
-    values = np.maximum(objective(points, sample), -1e300).reshape(len(lives), -1)
+    values = np.fmax(objective.screen(points, sample), -1e300).reshape(len(lives), -1)
     rise = np.diff(values, axis=1)
     run_ends = width[1:] != width[:-1]
     above_last = np.insert((rise > 0) | run_ends, 0, True, axis=1)

@@ -202,6 +202,15 @@ def test_a_batch_gives_up_no_start_that_would_have_won(n, model, options):
     assert list(fit_samples(samples, model, **options)[column]) == pytest.approx(in_full)
 
 
+@pytest.mark.parametrize(("life", "shape"), [(4.9e6, 1.2), (5e5, 0.8)])
+def test_a_batch_of_two_populations_needs_only_the_best_concurrent_starts(life, shape):
+    rng = np.random.default_rng(0)
+    some, every = 3.8e5 * rng.weibull(3.4, (8, 32)), life * rng.weibull(shape, (8, 32))
+    samples = np.where(rng.random((8, 32)) < 0.58, np.minimum(some, every), every)
+    in_full = [fit_life(lives, model="partial").log_likelihood for lives in samples]
+    assert list(fit_samples(samples, "partial")["log_likelihood"]) == pytest.approx(in_full)
+
+
 # The answers below were computed outside this package.
 @pytest.mark.parametrize(
     ("data", "expected", "warning"),

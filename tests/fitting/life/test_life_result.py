@@ -103,17 +103,18 @@ def test_exact_derivatives_are_those_of_the_laws(kind, thresholds, method):
     values = {"fraction": 0.3, "scale": 1.5, "shape": 0.4, "threshold": 0.2}
     point = np.array([[values[n.split("_")[0]] * (1 + n.endswith("2")) for n in family.names]])
     failed, every_third = LIFE < 60, np.arange(32) % 3 == 0
-    cases = [(None, None)]
+    cases = [(None, None, None), (failed, None, None)]
     if method == "likelihood":
-        cases += [(np.where(every_third & failed, 1.4 * LIFE, np.nan), None)]
-        cases += [(None, np.where(every_third, ORIGIN, None))]
-    for cycles_to, mode in cases:
+        cases += [(failed, np.where(every_third & failed, 1.4 * LIFE, np.nan), None)]
+        cases += [(broke, None, np.where(every_third, ORIGIN, None)) for broke in (failed, None)]
+    for broke, cycles_to, mode in cases:
         objective = LifeObjective(
-            family, check_lives(LIFE, failed, None, cycles_to, mode).lives, method
+            family, check_lives(LIFE, broke, None, cycles_to, mode).lives, method
         )
         exact, numeric = objective.derivatives(point, first), differenced(objective)(point, first)
         for one, other in zip(exact, numeric, strict=True):
             assert one == pytest.approx(other, rel=1e-4, abs=1e-3)
+        assert objective.screen(point, first) == pytest.approx(objective(point, first), rel=1e-12)
 
 
 def test_two_populations_are_found_and_ranked_by_aic():
