@@ -1,4 +1,4 @@
-"""Whether the fit finds the best admissible optimum of two populations. About 20 CPU-minutes."""
+"""Whether the fit finds the best admissible optimum of two populations. About 6 CPU-minutes."""
 
 from common import write_result  # isort: skip
 

@@ -57,11 +57,15 @@ for name, (a, first, second) in {
 life, failed = censored(32)
 given = {"df": life[failed].tolist(), "ds": life[~failed].tolist()}
 peer = predictr.Analysis(**given, bounds="npbb", bs_size=1000)
-ours, theirs = cpu_seconds(
-    lambda: fit_life(life, failed).bootstrap(1000, seed=0), peer.mle, repeats=10
+ours, with_intervals, theirs = cpu_seconds(
+    lambda: fit_life(life, failed).bootstrap(1000, seed=0),
+    lambda: fit_life(life, failed).bootstrap(1000, seed=0).intervals(),
+    peer.mle,
+    repeats=10,
 )
 note = f"shapes differ by {abs(fit_life(life, failed).parameters['shape'] - peer.beta):.0e}"
 add("1,000 bootstrap refits, 32 censored lives", ours, "predictr", theirs, note)
+add("The same, with intervals", with_intervals, "predictr", theirs)
 
 for n in (10_000, 100_000, 1_000_000):
     life, failed = censored(n)
@@ -77,6 +81,8 @@ write_result(
     f"""Processor time on one thread, best of a few runs, beside surpyval {version("surpyval")} and
     predictr {version("predictr")} in the same process, on simulated lives. A mixture's time is the
     mean over 20 samples, and its check counts log-likelihoods that differ by over 0.1; the peer's
-    optimum need not be admissible. Memory is the peak allocated during the fit.
+    optimum need not be admissible. The first bootstrap row leaves out hcfrep's intervals. The second
+    includes them, with the profile likelihoods that widen those of the B-lives. In both, predictr's
+    time includes its bounds. Memory is the peak allocated during the fit.
     Run `python benchmarks/life_speed.py`.""",
 )
