@@ -180,6 +180,6 @@ def test_another_material_gets_its_own_numbers_and_none_of_our_judgements(chapte
     # With equal moduli the hazards are in proportion, here 1 to 2⁸.
     assert after.outcomes["oxide_share_1"].value == pytest.approx(20 / 257, rel=1e-3)
     assert after.outcomes["oxide_share_2"].value == before.outcomes["oxide_share_2"].value
-    for judgement in ("a single law is rejected", "the two disagree", "tables are right"):
+    for judgement in ("a single law is rejected", "figure disagree", "tables are right"):
         assert judgement in before.text
         assert judgement not in after.text
