@@ -81,8 +81,8 @@ write_result(
     f"""Processor time on one thread, best of a few runs, beside surpyval {version("surpyval")} and
     predictr {version("predictr")} in the same process, on simulated lives. A mixture's time is the
     mean over 20 samples, and its check counts log-likelihoods that differ by over 0.1; the peer's
-    optimum need not be admissible. The first bootstrap row leaves out hcfrep's intervals. The second
-    includes them, with the profile likelihoods that widen those of the B-lives. In both, predictr's
-    time includes its bounds. Memory is the peak allocated during the fit.
+    optimum need not be admissible. The first bootstrap row leaves out hcfrep's intervals. The
+    second includes them, with the profile likelihoods that widen those of the B-lives. In both,
+    predictr's time includes its bounds. Memory is the peak allocated during the fit.
     Run `python benchmarks/life_speed.py`.""",
 )
