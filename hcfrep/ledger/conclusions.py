@@ -14,7 +14,7 @@ STATUSES = {
     "open": "None of its findings misses, but some cannot be checked",
 }
 
-ONLY_FITTED = "agrees only where it was fitted"
+ONLY_FITTED = "the model agrees only where it was fitted"
 
 # All five papers' conclusions must fit on about one screen.
 _LONGEST = {"what": 90, "why": 180}

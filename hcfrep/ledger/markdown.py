@@ -88,7 +88,7 @@ def readme_overview(papers: Sequence[Paper]) -> str:
 def _framed(papers: Sequence[Paper], body: str) -> str:
     """An overview with the count of statuses above it, and its footnote if it needs one."""
     standings = [standing for paper in papers for _, standing in paper.standings()]
-    footnote = f"<small>{_DAGGER} The model {ONLY_FITTED}.</small>" if _DAGGER in body else ""
+    footnote = f"<small>{_DAGGER} {ONLY_FITTED.capitalize()}.</small>" if _DAGGER in body else ""
     return paragraphs(f"**{headline(standings)}**", body, footnote)
 
 
@@ -132,7 +132,7 @@ class Pages:
         evidence = []
         for conclusion, standing in self.standings:
             status = self.link(status_badge(standing), conclusion.section)
-            caveat = f"; it {ONLY_FITTED}" if self._only_fitted(conclusion) else ""
+            caveat = f"; {ONLY_FITTED}" if self._only_fitted(conclusion) else ""
             rows.append(
                 [
                     f"**{conclusion.what}**<br>{standing.why or ''}",

@@ -87,7 +87,7 @@ def _conclusions(run: Run, explain: bool) -> str:
         if standing.tally:
             source = ", with your points" if standing.digitised else ""
             only_fitted = conclusion.agrees_only_where_fitted(run.paper.claims, findings)
-            caveat = f"; it {ONLY_FITTED}" if only_fitted else ""
+            caveat = f"; {ONLY_FITTED}" if only_fitted else ""
             text += f" ({standing.tally}{source}{caveat})"
         lines.append(_hanging(status, text, _STATUS_WIDTH))
         if explain and standing.why:

@@ -151,7 +151,7 @@ def test_a_conclusion_is_marked_if_only_calibration_points_agree(toy_paper):
     paper = load_paper("toy")
     assert "The plate is large and wide. †" in overview([paper])
     assert "† The model agrees only where it was fitted." in overview([paper])
-    assert "1 agrees, 1 differs; it agrees only where it was fitted" in Pages(paper).conclusions()
+    assert "1 agrees, 1 differs; the model agrees only where" in Pages(paper).conclusions()
 
 
 def test_a_finding_differs_if_any_of_its_cells_does(toy_paper):
