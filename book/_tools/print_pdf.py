@@ -27,6 +27,7 @@ GATHER = """async (addresses) => {
     book.append(article);
   }
   const heading = Object.assign(document.createElement("h2"), { textContent: "Contents" });
+  heading.style.breakBefore = "page";
   book.firstChild.append(heading, contents);
   book.className = "bd-content tex2jax_ignore";
   book.style.display = "block";
