@@ -23,8 +23,10 @@ LAWS = {
 }
 
 
-def trial(exceeded, defects, rng):
+def trial(exceeded, defects, rng, step_um=None):
     sizes = exceeded(rng.random(rng.poisson(defects)))
+    if step_um:
+        sizes = step_um * np.round(sizes / step_um)
     fit = fit_scan(sizes, 1000, volume_mm3=10_000)
     truth = exceeded(-np.log(0.99) / (10 * defects))
     size = fit.largest(probability=0.99)
@@ -38,3 +40,7 @@ def cases():
     for name, exceeded in LAWS.items():
         for defects in (60, 300, 3000):
             yield f"{defects:,} defects, {name}", 400, partial(trial, exceeded, defects)
+    for name in ("exponential", "lognormal, σ = 0.7"):
+        for defects in (300, 3000):
+            rounded = partial(trial, LAWS[name], defects, step_um=10)
+            yield f"{defects:,} defects, {name}, rounded to 10 µm", 400, rounded

@@ -135,6 +135,27 @@ def test_a_scan_and_the_maxima_of_its_fields_agree():
     assert fields.lower < scan.estimate < fields.upper
 
 
+@pytest.mark.parametrize("step", [5, 10, 20])
+def test_rounding_does_not_drive_the_cut_up(step):
+    exact = fit_scan(SIZES, 1e4, volume_mm3=1e5)
+    fit = fit_scan(step * np.round(SIZES / step), 1e4, volume_mm3=1e5)
+    assert fit.above_um == pytest.approx(exact.above_um, abs=step)
+    assert fit.largest().estimate == pytest.approx(exact.largest().estimate, rel=0.03)
+    assert not said(fit, "depart from")
+
+
+def test_rounding_does_not_hide_a_misfit():
+    sizes = 5 * np.round(np.random.default_rng(0).uniform(6, 18, 500))
+    assert said(fit_scan(sizes, 1e4, above_um=42.5), "depart from")
+
+
+@pytest.mark.parametrize("above_um", [60, 79])
+def test_a_cut_off_the_middle_of_two_rounded_sizes_is_questioned(above_um):
+    sizes = 20 * np.round(SIZES / 20)
+    assert said(fit_scan(sizes, 1e4, above_um=above_um), "halfway, at 70 µm")
+    assert not fit_scan(sizes, 1e4, above_um=70).warnings
+
+
 def test_a_size_below_the_cut_is_not_guessed():
     fit = fit_scan(SIZES, 1e4, above_um=100, volume_mm3=5)
     assert (fit.largest().estimate, fit.largest().lower) == (100, 0)
@@ -163,6 +184,7 @@ def test_warnings(sizes, options, words):
     [
         ([50], {}, NoEstimateError, "Scan more metal"),
         (SIZES[:25], {}, NoEstimateError, "at least 15 defects"),
+        (SIZES[:25], {}, NoEstimateError, "give that as the cut"),
         ([50] * 99, {}, NoEstimateError, "of 1 sizes"),
         (SIZES, {"above_um": 400}, NoEstimateError, "Lower the cut"),
         (SIZES, {"scanned_volume_mm3": 0.1}, InputError, "more than the scanned volume"),

@@ -38,18 +38,35 @@ def fits(tail: Tail, higher_cuts_um: Sequence[float]) -> bool:
 
     The second test keeps the many small defects from hiding a misfit among the few large ones.
     """
-    hazards = tail.hazards
+    excess = np.sort(tail.excess_um)
+    hazards = _untied(np.sort(tail.hazards))
     limit = PARETO_5_PERCENT if tail.shape else EXPONENTIAL_5_PERCENT
     if _misfit(hazards) > limit:
         return False
     for cut in higher_cuts_um:
-        above = tail.excess_um > cut - tail.above_um
+        above = excess > cut - tail.above_um
         if above.all() or above.sum() < 10:
             continue
         at_cut = (hazards[~above].max() + hazards[above].min()) / 2
         if _misfit(hazards[above] - at_cut) > EXPONENTIAL_1_PERCENT:
             return False
     return True
+
+
+def _untied(hazards: Floats) -> Floats:
+    """Sorted hazards, with equal ones spread as the law would spread them before they were rounded.
+
+    A value stands for all that lie nearer to it than to its neighbours. Left as they are, the steps
+    of rounded sizes fail the test at every cut.
+    """
+    values, first, counts = np.unique(hazards, return_index=True, return_counts=True)
+    middles = (values[:-1] + values[1:]) / 2
+    low = np.append(0, middles)
+    high = np.append(middles, 2 * values[-1] - low[-1])
+    group = np.repeat(np.arange(len(values)), counts)
+    place = (np.arange(len(hazards)) - first[group] + 0.5) / counts[group]
+    spread = low[group] - np.log1p(place * np.expm1(low - high)[group])
+    return np.where(counts[group] > 1, spread, hazards)
 
 
 def _misfit(hazards: Floats) -> float:

@@ -29,24 +29,45 @@ def doubts(tail: Tail, size_um: Floats, scanned_volume_mm3: float, fitting: bool
             f"As spheres, the defects fill {100 * porosity:.0f} % of the scanned volume. Check the "
             "unit of each. So many defects would interact, which no model here allows for."
         )
-    hazards = tail.hazards
-    # The smallest of n exponential values passes 7/n, and the largest ln(100 n), by rare chance.
-    if tail.above_um < size_um.min() and hazards.min() > 7 / tail.count:
-        notes.append(
-            f"The cut lies below the smallest defect, {size_um.min():.4g} µm, so the scan has "
-            "missed defects that the fit counts on. Raise the cut."
-        )
-    elif not fitting:
-        notes.append(
-            f"The defects above {tail.above_um:.4g} µm depart from the fitted tail "
-            "(Anderson-Darling test), so predictions may be far off. Look on the plot for a cut "
-            "above which they follow it."
-        )
-    if hazards.max() > np.log(100 * tail.count):
+    notes += _of_the_cut(tail, size_um, fitting)
+    # The largest of n exponential values passes ln(100 n) once in a hundred scans.
+    if tail.hazards.max() > np.log(100 * tail.count):
         notes.append(
             f"The fitted tail cannot account for the largest defect, {size_um.max():.4g} µm. It "
             "may be of another kind, so do not rely on the predictions."
         )
+    return notes + _of_the_shape(tail)
+
+
+def _of_the_cut(tail: Tail, size_um: Floats, fitting: bool) -> list[str]:
+    below = size_um[size_um <= tail.above_um]
+    # The smallest of n exponential values passes 7/n once in a thousand scans.
+    if not len(below) and tail.hazards.min() > 7 / tail.count:
+        return [
+            f"The cut lies below the smallest defect, {size_um.min():.4g} µm, so the scan has "
+            "missed defects that the fit counts on. Raise the cut."
+        ]
+    first = size_um[size_um > tail.above_um].min()
+    if len(below) and np.sum(size_um == first) > 1:
+        halfway = (below.max() + first) / 2
+        scale_error = tail.scale_um / np.sqrt(tail.count)
+        if abs(tail.above_um - halfway) > scale_error / 2:
+            return [
+                f"The sizes are rounded, with none between {below.max():.4g} and {first:.4g} µm, "
+                f"so a cut at {tail.above_um:.4g} µm distorts the tail. Put it halfway, at "
+                f"{halfway:.4g} µm."
+            ]
+    if not fitting:
+        return [
+            f"The defects above {tail.above_um:.4g} µm depart from the fitted tail "
+            "(Anderson-Darling test), so predictions may be far off. Look on the plot for a cut "
+            "above which they follow it."
+        ]
+    return []
+
+
+def _of_the_shape(tail: Tail) -> list[str]:
+    notes = []
     if tail.shape > _HEAVY:
         notes.append(
             f"The tail is very heavy, with a shape of {tail.shape:.2f}, and predictions beyond the "

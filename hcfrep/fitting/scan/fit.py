@@ -46,6 +46,8 @@ class ScanFit(LargestDefectFit):
     _tail: Tail = field(repr=False)
     # The tail at each cut that was tried, and whether it fits.
     _tried: tuple[tuple[Tail, bool], ...] = field(repr=False)
+    # The warnings that are about the population, whatever the target.
+    _doubts: tuple[str, ...] = field(repr=False)
 
     @property
     def above_um(self) -> float:
@@ -163,6 +165,8 @@ class ScanFit(LargestDefectFit):
             f"The pores are the {self._tail.count:,} above {self.above_um:.4g} µm in a scan of "
             f"{self.scanned_volume_mm3:g} mm³."
         )
+        if self._doubts:
+            source += f" Their fit warned: {' '.join(self._doubts)}"
         uncertain = {name: values for name, values in draws.items() if values.any()}
         return Drawn({**self.parameters, "above_um": self.above_um}, uncertain, source)
 
@@ -236,6 +240,7 @@ def fit_scan(
         chosen, fitting = next((pair for pair in tried if pair[1]), tried[-1])
     else:
         chosen, fitting = next(pair for pair in tried if pair[0].above_um == above_um)
+    notes = doubts(chosen, sizes, scanned, fitting)
     fit = ScanFit(
         model="generalised_pareto" if chosen.shape else "exponential",
         parameters=_parameters(chosen, scanned),
@@ -247,8 +252,8 @@ def fit_scan(
         location=location,
         _tail=chosen,
         _tried=tuple(tried),
+        _doubts=tuple(notes),
     )
-    notes = doubts(chosen, sizes, scanned, fitting)
     if volume_mm3 is not None:
         notes += _check_prediction(fit, volume_mm3)
     return replace(fit, warnings=tuple(notes))
@@ -264,9 +269,12 @@ def _try_cuts(sizes: Floats, above_um: float | None, kind: str) -> list[tuple[Ta
     needs = f"A tail needs at least {_FEWEST_ABOVE} defects, of {_FEWEST_SIZES} distinct sizes,"
     cuts = list(filter(leaves_enough, candidate_cuts(sizes))) if len(sizes) > 1 else []
     if above_um is None and not cuts:
+        remedy = "Scan more metal, or at a finer resolution."
+        if leaves_enough(0):
+            remedy += " If the scan missed none above some smaller size, give that as the cut."
         raise NoEstimateError(
             f"{needs} above the median size; the scan has {len(sizes):,} in all, of "
-            f"{len(np.unique(sizes)):,} sizes. Scan more metal, or at a finer resolution."
+            f"{len(np.unique(sizes)):,} sizes. {remedy}"
         )
     if above_um is not None:
         if not leaves_enough(above_um):
@@ -301,8 +309,8 @@ def _check_prediction(fit: ScanFit, volume_mm3: float) -> list[str]:
     notes = []
     if mode == fit.above_um:
         notes.append(
-            f"Many pieces of {volume_mm3:g} mm³ hold no defect above the cut, so the most probable "
-            "largest is not known, and is given as the cut. Lower the cut to find it."
+            f"Many pieces of {volume_mm3:g} mm³ hold no defect above the cut. A size below it is "
+            "not known, and is given as the cut. Lower the cut to find it."
         )
     elif fit.size_um.max() > mode and volume_mm3 >= fit.scanned_volume_mm3:
         notes.append(
@@ -312,7 +320,7 @@ def _check_prediction(fit: ScanFit, volume_mm3: float) -> list[str]:
     if fit._tail.kind == "safe" and p99.upper and p99.upper > 2 * p99.estimate:
         notes.append(
             f"{fit._tail.count:,} defects cannot rule out a much heavier tail, which is why the "
-            "upper bounds are so high. A larger scan would lower them."
+            "upper bounds are so high. A larger scan would lower them, or a lower cut that fits."
         )
     if fit.hardness_hv is not None:
         notes += check_strength(mode, p99.estimate, fit.hardness_hv, fit.location)
