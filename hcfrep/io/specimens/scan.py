@@ -7,6 +7,7 @@ from typing import Unpack
 import numpy as np
 
 from hcfrep.arrays import Floats, require_one
+from hcfrep.errors import InputError
 from hcfrep.io.specimens import roles
 from hcfrep.io.specimens.conditions import check_conditions
 from hcfrep.io.specimens.docstrings import with_shared_arguments
@@ -20,12 +21,16 @@ from hcfrep.io.table import (
     Table,
     column_option,
     read_table,
+    rows_option,
     unit_option,
+    words,
 )
 from hcfrep.models.spheres import sqrt_area_of_diameter, sqrt_area_of_volume
 
 # From the measure that is nearest to √area to the farthest.
-_MEASURES = ("size_um", "area_um2", "diameter_um", "volume_um3")
+_MEASURES = ("size_um", "area_um2", "diameter_um", "volume_um3", "radius_um")
+_RADIUS = replace(roles.DIAMETER, name="radius_um", keys="(eq|equiv|equivalent)?radius")
+_VOXELS = re.compile(r"voxels?|vox|vx|pixels?|px")
 _COORDINATE = re.compile(r"(?:(?:bary)?cent(?:er|re|roid)|pos(?:ition)?)? ?([xyz])m?")
 # A sphere's surface is 4 times its shadow, and any other shape's is more.
 _SURFACE_OVER_SHADOW = 3
@@ -38,7 +43,8 @@ def read_scan(
     """Read every defect of a scan for ``fit_scan``, as √area in µm.
 
     The first of these columns is used: ``size_um``, which is √area; ``area_um2``, the projected
-    area; ``diameter_um`` and ``volume_um3``, each as of a sphere; and a length, as it stands.
+    area; ``diameter_um`` and ``volume_um3``, each as of a sphere; ``radius_um``, likewise; and a
+    length, as it stands.
 
     Parameters
     ----------
@@ -61,13 +67,16 @@ def read_scan(
     'µm'
     """
     scanned = require_one("scanned_volume_mm3", scanned_volume_mm3, above=0)
-    table = read_table(source, roles.SCAN, **options)
+    table = read_table(source, (*roles.SCAN, _RADIUS), **options)
     role = _find_measure(table)
+    if _in_voxels(table, role):
+        raise _uncalibrated(table, table.header(role))
     table.leave_out(table.missing(role), "no size is given", warn=True)
     table.refuse(role, table.numbers(role) < 0, "is below 0. Correct it or remove the row.")
     table.leave_out(table.numbers(role) == 0, "the size is 0, or rounds to it", warn=True)
     if not len(table):
         raise table.error(f"column {table.header(role)!r} holds no size above 0. Choose another.")
+    _question_total(table, role)
     size = _sqrt_area(table, role)
     check_conditions(table, pool)
     check_groups(table, pool, np.log(size), np.ones(len(table), dtype=bool), ask=False)
@@ -92,7 +101,9 @@ def _find_measure(table: Table) -> str:
         )
         found.remove("area_um2")
     if not found:
-        others = ", ".join(map(column_option, _MEASURES[1:]))
+        if header := next(filter(_names_voxels, table.grid.headers), None):
+            raise _uncalibrated(table, header)
+        others = ", ".join(map(column_option, _MEASURES[1:-1]))
         table.require("size_um", f" for √area, or give one of {others}")
     role = found[0]
     table.require(role)
@@ -101,8 +112,40 @@ def _find_measure(table: Table) -> str:
     return find_size(table) if role in ("size_um", "area_um2") else role
 
 
+def _names_voxels(header: str) -> bool:
+    return any(_VOXELS.fullmatch(word) for word in words(header))
+
+
+def _in_voxels(table: Table, role: str) -> bool:
+    """Whether a column speaks of voxels or pixels, and nothing gives it a true unit."""
+    header = table.header(role)
+    measure = table.roles[role]
+    given = role in (table.options.get("units") or {})
+    return _names_voxels(header) and not given and not measure.takes(measure.parse(header).unit)
+
+
+def _uncalibrated(table: Table, header: str) -> InputError:
+    return table.error(
+        f"column {header!r} counts voxels or pixels, whose size is not known. Multiply it by the "
+        "volume, area or edge of one, and head it with its measure and unit, such as "
+        "'Volume [mm3]'. If another column holds the sizes, head that one so."
+    )
+
+
+def _question_total(table: Table, role: str) -> None:
+    """A spreadsheet's sum under the sizes would pass for the largest defect."""
+    values = table.numbers(role)
+    line = int(table.rows[-1])
+    is_sum = len(values) > 3 and np.isclose(values[-1], values[:-1].sum(), rtol=5e-3, atol=0)
+    if is_sum and not table.kept(line):
+        raise table.error(
+            f"line {line} holds the sum of column {table.header(role)!r}. If it is a total, give "
+            f"{rows_option('skip', [line])}; if it is a defect, {rows_option('keep', [line])}."
+        )
+
+
 def _is_surface(table: Table) -> bool:
-    if "area_um2" not in table or "volume_um3" not in table:
+    if "area_um2" not in table or "volume_um3" not in table or _in_voxels(table, "volume_um3"):
         return False
     used = dict(table.used)
     area = table.numbers("area_um2", gaps=True)
@@ -126,6 +169,9 @@ def _sqrt_area(table: Table, role: str) -> Floats:
     if role == "diameter_um":
         table.notes.append("The size is √area of a circle of that diameter: 0.886 times it.")
         return sqrt_area_of_diameter(read_sizes(table, role))
+    if role == "radius_um":
+        table.notes.append("The size is √area of a circle of that radius: 1.772 times it.")
+        return sqrt_area_of_diameter(2 * read_sizes(table, role))
     if role == "volume_um3":
         table.notes.append(
             "The size is √area of a sphere of that volume: 1.100 times its cube root. A flat or "

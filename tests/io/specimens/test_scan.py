@@ -23,6 +23,7 @@ MEASURES = {
     "equivalent_diameter_um": 2 * RADIUS_UM,
     "Equivalent diameter (mm)": RADIUS_UM / 500,
     "EqDiameter (µm)": 2 * RADIUS_UM,
+    "Equivalent radius (µm)": RADIUS_UM,
     "volume_um3": VOLUME,
     "volume_mm3": VOLUME / 1e9,
     "Volume [mm³]": VOLUME / 1e9,
@@ -77,6 +78,7 @@ def test_a_length_yields_to_a_volume(tmp_path):
             "number of voxels",
             {"columns": {"count": ""}},
         ),
+        ({"volume_um3": np.append(VOLUME, VOLUME.sum())}, "skip-rows 202", {"skip_rows": "202"}),
     ],
 )
 def test_a_question_and_its_remedy(tmp_path, columns, words, remedy):
@@ -85,9 +87,20 @@ def test_a_question_and_its_remedy(tmp_path, columns, words, remedy):
     assert gives_the_shadows(read(tmp_path, columns, **remedy))
 
 
-def test_voxels_are_refused(tmp_path):
-    with pytest.raises(InputError, match="voxel"):
-        read(tmp_path, {"Volume [voxel]": (VOLUME / 1000).round()})
+def test_a_defect_as_large_as_all_the_others_can_be_kept(tmp_path):
+    table = read(tmp_path, {"volume_um3": np.append(VOLUME, VOLUME.sum())}, keep_rows="202")
+    assert len(table.data["size_um"]) == 201
+
+
+@pytest.mark.parametrize("header", ["Volume [voxel]", "Voxel count", "Diameter (px)"])
+def test_voxels_are_refused(tmp_path, header):
+    with pytest.raises(InputError, match="Multiply it by the volume"):
+        read(tmp_path, {"Label": np.arange(200), header: (VOLUME / 1000).round()})
+
+
+def test_voxels_beside_a_calibrated_area_do_no_harm(tmp_path):
+    columns = {"Volume [voxel]": (VOLUME / 1000).round(), "area_um2": SHADOW}
+    assert gives_the_shadows(read(tmp_path, columns))
 
 
 def test_classes_of_size_with_their_counts(tmp_path):
