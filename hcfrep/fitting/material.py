@@ -12,7 +12,7 @@ from hcfrep.fitting.core.checks import generator
 from hcfrep.fitting.core.draws import DRAWS, Drawn, draw_points
 from hcfrep.fitting.defects import DefectsFit
 from hcfrep.fitting.kitagawa import KitagawaFit
-from hcfrep.fitting.kitagawa.threshold import competing_keys, fit_threshold
+from hcfrep.fitting.kitagawa.threshold import competing_keys, fit_threshold, fixed_parameters
 from hcfrep.fitting.largest import LargestDefectFit
 from hcfrep.fitting.scan import ScanFit
 from hcfrep.models.calibration import material_from_kitagawa, matrix_from_tension
@@ -116,9 +116,10 @@ def combine(
     keys: dict[str, Any] = {"shape_factor": kitagawa.shape_factor, "kappa": kappa}
     if population is None:
         assert size_um is not None
-        one_size = material_from_kitagawa(kitagawa.parameters, size_um=size_um, **keys, **choices)
+        parameters = fixed_parameters(kitagawa)
+        one_size = material_from_kitagawa(parameters, size_um=size_um, **keys, **choices)
         points = draw_points(kitagawa.surface, rng)
-        fitted = Drawn(kitagawa.parameters, competing_keys(kitagawa.diagram, points))
+        fitted = Drawn(parameters, competing_keys(kitagawa.diagram, points))
         pores = one_size.mechanisms[1]
         pore_draws: dict[str, Floats] = {}
         source = "The defect size is a choice."

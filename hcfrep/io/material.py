@@ -21,6 +21,7 @@ __all__ = ["load_material", "save_material"]
 
 FORMAT = 1
 _FORMAT_WITH_DRAWS = 2
+_ON_DRAWS = "# The intervals come from these alone. If you change a value above, delete its draws."
 _MAX_BYTES = 5_000_000
 _CRITERIA = {kind.criterion: kind for kind in Mechanism.__subclasses__()}
 # The keys of a pore population that its sizes fix. A file of pores holds these and no threshold.
@@ -113,7 +114,7 @@ def _write(
         parts.append("[[mechanism]]\n" + tomli_w.dumps(plain))
         if draws:
             lines = [f"{key} = {list(map(float, values))}\n" for key, values in draws.items()]
-            parts.append("[mechanism.draws]\n" + "".join(lines))
+            parts.append(f"{_ON_DRAWS}\n[mechanism.draws]\n" + "".join(lines))
     Path(path).write_text("\n".join(parts), encoding="utf-8")
 
 

@@ -12,6 +12,7 @@ from hcfrep import InputError, NoEstimateError, RangeWarning, example_path, mate
 from hcfrep.cli.main import main
 from hcfrep.fitting.core.draws import draw_points
 from hcfrep.fitting.core.intervals import Surface
+from hcfrep.io.material import save_material
 from hcfrep.io.specimens import read_defects, read_kitagawa, read_scan
 from tests import casting
 
@@ -136,6 +137,34 @@ def test_natural_pores_warn_and_err_on_the_safe_side(scan):
     assert max(material.draws["pores"]["threshold_scale_mpa_sqrt_m"]) < 4
 
 
+def test_tests_that_show_no_scatter_give_no_material(scan):
+    size = np.repeat([0, 100, 300, 600, 1000], 3)
+    curve = el_haddad(size, 4, 150)
+    parted = {"stress_mpa": curve * np.tile([0.8, 0.9, 1.15], 5), "failed": np.tile([0, 0, 1], 5)}
+    for results in ({"strength_mpa": curve.round(1)}, parted):
+        with pytest.raises(NoEstimateError, match="do not fix the scatter"):
+            material_from_tests(hcfrep.fit_kitagawa(size, **results), scan, **CHOICES)
+
+
+def test_the_material_keeps_the_doubts_of_its_scan(tests, scan, alloy):
+    too_low = hcfrep.fit_scan(scan.size_um, 8000, above_um=60)
+    assert "depart from the fitted tail" in material_from_tests(tests, too_low, **CHOICES).source
+    assert "warned" not in alloy.source
+
+
+def test_a_value_that_is_edited_without_its_draws_is_refused(alloy, tmp_path):
+    file = tmp_path / "alloy.toml"
+    save_material(alloy, file)
+    fitted = f"= {alloy.mechanisms[1].threshold_scale_mpa_sqrt_m}"
+    lines = file.read_text("utf-8").replace(fitted, "= 3.6").splitlines()
+    file.write_text("\n".join(lines), "utf-8")
+    with pytest.raises(InputError, match=r"threshold_scale_mpa_sqrt_m of 'pores' is 3\.6, but"):
+        hcfrep.load_material(file)
+    kept = [line for line in lines if not line.startswith("threshold_scale_mpa_sqrt_m = [")]
+    file.write_text("\n".join(kept), "utf-8")
+    assert hcfrep.load_material(file).mechanisms[1].threshold_scale_mpa_sqrt_m == 3.6
+
+
 def test_what_is_missing_is_named(tests, scan):
     with pytest.raises(InputError, match="loaded volume"):
         material_from_tests(tests, scan, ratio=-1)
@@ -184,3 +213,11 @@ def test_the_commands_write_the_same_material(alloy, tmp_path, monkeypatch, caps
 
     Path("pores.toml").write_text(example_path("le_alloy_a.toml").read_text("utf-8"), "utf-8")
     assert "one pore_population, and holds 0" in run(f"{combine} other.toml --volume 385")[2]
+
+
+def test_a_plateau_that_broke_in_one_step_fixes_no_modulus():
+    size = np.array([0, 0, 0, 0, 400, 400, 700, 700, 1000, 1000])
+    broke = np.array([140, 140, 140, 140, 70, 90, 50, 70, 40, 50])
+    fit = hcfrep.fit_kitagawa(size, stress_mpa=broke, survived_mpa=broke - 10)
+    with pytest.raises(InputError, match="do not fix matrix_modulus"):
+        material_from_tests(fit, size_um=300, **CHOICES)

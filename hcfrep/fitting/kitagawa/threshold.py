@@ -24,6 +24,7 @@ from hcfrep.models.distributions import Weibull
 
 _NEARLY_FLAT = 0.99  # see `_ElHaddad`
 _NEARLY_LONG = 1e-3
+_NO_GAIN = 0.1  # in log-likelihood
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,31 @@ class _ElHaddad:
         return Surface(self.objective, found.points[found.values.argmax()], (lower, upper))
 
 
+def _fixes_modulus(surface: Surface, position: int) -> bool:
+    """Whether the modulus among the coordinates has a best value inside its range.
+
+    It has none if a curve parts all the failures from all the run-outs. The likelihood then levels
+    off, and the search stops anywhere.
+    """
+    at_limits = np.array([surface.best, surface.best])
+    at_limits[:, position] = np.log(MODULI)
+    return bool(surface.objective(at_limits).max() < surface.maximum - _NO_GAIN)
+
+
+def fixed_parameters(fit: KitagawaFit) -> dict[str, float]:
+    """The parameters of the competing model, with NaN for any that the tests do not fix."""
+    found = dict(fit.parameters)
+    for position, name in enumerate(fit.diagram.names):
+        if name.endswith("modulus") and not _fixes_modulus(fit.surface, position):
+            found[name] = np.nan
+    return found
+
+
+def _akaike(surface: Surface) -> float:
+    """The log-likelihood less the number of parameters, which is −AIC/2."""
+    return surface.maximum - len(surface.best)
+
+
 def competing_keys(diagram: Diagram, x: Floats) -> dict[str, Floats]:
     """The parameters of the competing model at one point or at several."""
     return dict(zip(diagram.names, np.exp(x).T, strict=True))
@@ -80,18 +106,21 @@ def fit_threshold(fit: KitagawaFit, rng: np.random.Generator) -> Drawn:
     if "defect" not in diagram.branches:
         raise NoEstimateError(f"No threshold for pores follows. {fit.warnings[0]}")
     curve = _ElHaddad(diagram)
-    surface = curve.fit()
+    el_haddad = curve.fit()
     laws = {}
-    if 1.001 * MODULI[0] < np.exp(surface.best[-1]) < 0.999 * MODULI[1]:
-        laws["El Haddad's curve with a Weibull scatter"] = (surface, curve.keys)
-    if np.isfinite([fit.parameters[name] for name in diagram.names]).all():
+    if _fixes_modulus(el_haddad, -1):
+        laws["El Haddad's curve with a Weibull scatter"] = (el_haddad, curve.keys)
+    competing = fixed_parameters(fit)
+    if np.isfinite([competing[name] for name in diagram.names]).all():
         laws["the competing model"] = (fit.surface, partial(competing_keys, diagram))
-    if not laws:
+    scores = [_akaike(surface) for surface, _ in laws.values()]
+    # The competing model does not stand in for a curve that fits better.
+    if max(scores, default=-np.inf) < _akaike(el_haddad):
         raise NoEstimateError(
             "The tests do not fix the scatter of the threshold, so no material follows from them. "
-            "Test more specimens near their fatigue limits."
+            "Test more specimens near their fatigue limits, and in finer steps if they are stepped."
         )
-    weights = softmax([surface.maximum - len(surface.best) for surface, _ in laws.values()])
+    weights = softmax(scores)
     names = [*diagram.names, "short_crack_um"]
     draws = {name: np.zeros(DRAWS) for name in names}
     picked = rng.choice(len(laws), DRAWS, p=weights)

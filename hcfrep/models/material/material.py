@@ -31,7 +31,8 @@ class Material:
         Where its numbers come from.
     draws
         Its uncertainty: for the name of a mechanism, and for each uncertain key of it, 39 to 2,000
-        plausible values. The values at one position in all the lists are one joint draw.
+        plausible values. The values at one position in all the lists are one joint draw. They
+        must surround the mechanism's own value.
 
     Examples
     --------
@@ -95,4 +96,20 @@ def _checked_draws(
     counts = {len(values) for keys in checked.values() for values in keys.values()}
     if len(counts) > 1:
         raise InputError(f"Draws are joint, so all lists need one length; got {sorted(counts)}.")
+    for name, keys in checked.items():
+        for key, values in keys.items():
+            _check_centred(name, key, vars(by_name[name])[key], values)
     return checked
+
+
+def _check_centred(name: str, key: str, value: float, draws: Sequence[float]) -> None:
+    """Refuse a value that was changed without its draws, which would give the old intervals."""
+    lower, upper = np.quantile(draws, [0.025, 0.975])
+    # An estimate at the end of its range lies just outside its draws, and draws are rounded.
+    slack = 0.1 * (upper - lower) + 1e-4 * abs(value)
+    if not lower - slack <= value <= upper + slack:
+        raise InputError(
+            f"{key} of {name!r} is {value:.4g}, but its draws lie from {lower:.4g} to "
+            f"{upper:.4g}, so the intervals would be those of another material. If you changed the "
+            "value, change its draws alike, or delete them to take it as exact."
+        )

@@ -133,7 +133,8 @@ class Mechanism(ABC):
     def _no_mean_term(self, remedy: str) -> InputError:
         return InputError(
             f"The mechanism {self.name or self.criterion!r} has no mean-stress term, so it cannot "
-            f"take a static stress. Leave the static stress out, or {remedy}."
+            f"take a static stress. Leave the static stress out, or {remedy}. A material from "
+            "Kitagawa tests needs alpha and kappa when it is saved."
         )
 
     def _hazard_density(self, stress_mpa: Floats) -> Floats:

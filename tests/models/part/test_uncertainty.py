@@ -94,6 +94,7 @@ def test_what_is_refused():
         ({"matrix": {"modulus": [9] * 5}}, "39 to 2,000"),
         ({"matrix": {"modulus": [0.5] * 39}}, "each draw of modulus"),
         ({"matrix": {"modulus": [9] * 39, "scale_mpa": [9] * 40}}, "one length"),
+        ({"matrix": {"modulus": [99] * 39}}, "those of another material"),
     ]:
         with pytest.raises(InputError, match=message):
             Material([MATRIX], draws=draws)
@@ -107,7 +108,8 @@ def test_load_bounds_are_order_statistics_of_the_closed_form(probability):
     scale = rng.lognormal(np.log(60), 0.2, 399)
     draws = {"pores": {"density_per_mm3": density, "tail_scale_um": scale}}
     case = {"mean_mpa": stress_tensor(xx=20)}
-    result = assess_part(stress_tensor(xx=50), 500, Material([PORES], draws=draws), **case)
+    sparse = Material([replace(PORES, density_per_mm3=0.002)], draws=draws)
+    result = assess_part(stress_tensor(xx=50), 500, sparse, **case)
     excess = scale * np.log(500 * density / -np.log1p(-probability))
     strength = 3.2 / (2 * 0.65 * np.sqrt(np.pi * 1e-6 * (100 + np.maximum(excess, 0))))
     factors = np.sort(np.where(excess < 0, np.inf, (strength - 0.25 * 20) / 50))
