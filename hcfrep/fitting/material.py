@@ -25,6 +25,19 @@ _NO_MATRIX = (
     "The tests do not reach the plateau, so the material has no matrix. It holds only where pores "
     "start the cracks."
 )
+_NATURAL_PORES = (
+    "The defects tested are no larger than a specimen's natural pores. If they are such pores, "
+    "each specimen broke at its weakest, and the population picks the weakest again. Results then "
+    "err on the safe side, by more than their intervals. Artificial defects of known size avoid "
+    "that."
+)
+_EXACT = "The multiaxial criteria and mean-stress terms are choices, with no uncertainty."
+# For each parameter of the tests that the pores take, its key in a material.
+_THRESHOLD_KEYS = {
+    "short_crack_um": "short_crack_um",
+    "threshold_scale_mpa_sqrt_m": "threshold_scale_mpa_sqrt_m",
+    "defect_modulus": "modulus",
+}
 
 
 def material_from_tests(
@@ -112,51 +125,51 @@ def combine(
             argument="volume",
         )
     rng = generator(seed)
-    choices: dict[str, Any] = {"volume_mm3": volume_mm3, "ratio": ratio, "alpha": alpha}
-    keys: dict[str, Any] = {"shape_factor": kitagawa.shape_factor, "kappa": kappa}
+    of_matrix: dict[str, Any] = {"volume_mm3": volume_mm3, "ratio": ratio, "alpha": alpha}
+    of_pores: dict[str, Any] = {"shape_factor": kitagawa.shape_factor, "kappa": kappa}
+    sizes = kitagawa.diagram.size_um
+    doubts = []
     if population is None:
         assert size_um is not None
         parameters = fixed_parameters(kitagawa)
-        one_size = material_from_kitagawa(parameters, size_um=size_um, **keys, **choices)
+        one_size = material_from_kitagawa(parameters, size_um=size_um, **of_pores, **of_matrix)
         points = draw_points(kitagawa.surface, rng)
         fitted = Drawn(parameters, competing_keys(kitagawa.diagram, points))
         pores = one_size.mechanisms[1]
-        pore_draws: dict[str, Floats] = {}
+        pore_draws = _of_the_threshold(fitted.draws)
         source = "The defect size is a choice."
     else:
         fitted = fit_threshold(kitagawa, rng)
+        threshold = _of_the_threshold(fitted.values)
         pores = PorePopulation(
-            name="pores",
-            threshold_scale_mpa_sqrt_m=fitted.values["threshold_scale_mpa_sqrt_m"],
-            modulus=fitted.values["defect_modulus"],
-            short_crack_um=fitted.values["short_crack_um"],
-            ratio=ratio,
-            **keys,
-            **population.values,
+            name="pores", ratio=ratio, **population.values, **threshold, **of_pores
         )
-        _check_natural_pores(pores, kitagawa.diagram.size_um, volume_mm3)
         pore_draws = {name: np.resize(values, DRAWS) for name, values in population.draws.items()}
-        pore_draws["short_crack_um"] = fitted.draws["short_crack_um"]
+        pore_draws |= _of_the_threshold(fitted.draws)
         source = f"{fitted.source} {population.source}".strip()
-    pore_draws["threshold_scale_mpa_sqrt_m"] = fitted.draws["threshold_scale_mpa_sqrt_m"]
-    pore_draws["modulus"] = fitted.draws["defect_modulus"]
+        if volume_mm3 and _may_be_natural(sizes, pores, volume_mm3):
+            doubts.append(_NATURAL_PORES)
     mechanisms = [pores]
     draws = {pores.name: _shortened(pore_draws)}
     if "matrix" in kitagawa.diagram.branches:
-        matrix, matrix_draws = _matrix(fitted, choices)
+        matrix, matrix_draws = _matrix(fitted, of_matrix)
         mechanisms = [matrix, pores]
         draws = {matrix.name: _shortened(matrix_draws), **draws}
         _check_mean_stress_terms(alpha, kappa)
     else:
-        warnings.warn(_NO_MATRIX, RangeWarning, stacklevel=3)
-        source += f" {_NO_MATRIX}"
-    sizes = kitagawa.diagram.size_um
+        doubts.append(_NO_MATRIX)
+    for doubt in doubts:
+        warnings.warn(doubt, RangeWarning, stacklevel=3)
     tests = (
         f"From {len(sizes):,} uniaxial tests at R = {ratio:g}, with defects of up to "
         f"{sizes.max():.4g} µm."
     )
-    exact = "The multiaxial criteria and mean-stress terms are choices, with no uncertainty."
-    return Material(mechanisms, source=f"{tests} {source} {exact}", draws=draws)
+    return Material(mechanisms, source=" ".join([tests, source, *doubts, _EXACT]), draws=draws)
+
+
+def _of_the_threshold(fitted: Mapping[str, Any]) -> dict[str, Any]:
+    """The values or the draws that belong to the mechanism of pores, under its keys."""
+    return {key: fitted[name] for name, key in _THRESHOLD_KEYS.items() if name in fitted}
 
 
 def _matrix(fitted: Drawn, choices: Mapping[str, Any]) -> tuple[Mechanism, dict[str, Floats]]:
@@ -166,20 +179,11 @@ def _matrix(fitted: Drawn, choices: Mapping[str, Any]) -> tuple[Mechanism, dict[
     return matrix, {"scale_mpa": scales, "modulus": fitted.draws["matrix_modulus"]}
 
 
-def _check_natural_pores(
-    pores: PorePopulation, tested_um: Floats, volume_mm3: float | None
-) -> None:
-    """Warn if many specimens would hold a pore as large as the defects that were tested."""
+def _may_be_natural(tested_um: Floats, pores: PorePopulation, volume_mm3: float) -> bool:
+    """Whether many specimens would hold a pore as large as the defects that were tested."""
     typical = np.median(tested_um[tested_um > 0])
     larger = tail_survival(typical - pores.above_um, pores.tail_scale_um, pores.tail_shape)
-    if volume_mm3 and pores.density_per_mm3 * volume_mm3 * larger > 0.2:
-        message = (
-            "The defects tested are no larger than a specimen's natural pores. If they are such "
-            "pores, each specimen broke at its weakest, and the population picks the weakest "
-            "again. Results then err on the safe side, by more than their intervals. Artificial "
-            "defects of known size avoid that."
-        )
-        warnings.warn(message, RangeWarning, stacklevel=4)
+    return bool(pores.density_per_mm3 * volume_mm3 * larger > 0.2)
 
 
 def _check_mean_stress_terms(alpha: float | None, kappa: float | None) -> None:

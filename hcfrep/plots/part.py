@@ -205,6 +205,14 @@ def _plain_log_ticks(axis: Any) -> None:
     axis.set_minor_formatter(NullFormatter())
 
 
+def _volume_ticks(axis: Any) -> None:
+    """A few elements may span less than a decade, whose minor labels would run together."""
+    least, most = axis.get_view_interval()
+    if most < 30 * least:
+        axis.set_view_interval(least / 2, most * 2, ignore=True)
+        _plain_log_ticks(axis)
+
+
 def _plot_size_map(ax: Axes, where: Mesh | Floats, sizes_um: Floats) -> Collection:
     """The allowable pore, seen through the part: a smaller size is drawn over a larger one."""
     least, most = _size_limits(sizes_um)
@@ -221,6 +229,7 @@ def _plot_size_by_volume(ax: Axes, sizes_um: Floats, volume_mm3: Floats) -> None
     ax.loglog(sizes, volume.cumsum(), color=COLOURS["blue"])
     ax.set(xlabel="√area of a pore (µm)", ylabel="volume where it\ncracks (mm³)")
     _plain_log_ticks(ax.xaxis)
+    _volume_ticks(ax.yaxis)
 
 
 def _plot_zones(ax: Axes, sizes: pd.DataFrame, confidence: float) -> None:
@@ -251,3 +260,4 @@ def plot_concentration(ax: Axes, result: Assessment, volume_mm3: Floats) -> None
     share = result.risk[order].cumsum()
     ax.semilogx(volume[picked], 100 * share[picked], ".-", color=COLOURS["blue"], markersize=3)
     ax.set(xlabel="riskiest volume (mm³)", ylabel="share of the hazard (%)", ylim=(0, 102))
+    _volume_ticks(ax.xaxis)

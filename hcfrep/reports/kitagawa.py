@@ -105,7 +105,15 @@ def with_material(report: Report, material: Material) -> Report:
             lower, upper = bounds_of(np.array(draws), confidence).tolist()
             cells = supported(getattr(mechanism, key), {"lower": lower, "upper": upper})
             rows.append((f"{mechanism.name}: {key}", *cells))
-    table = replace(estimates_table("Saved material", {}, confidence), rows=rows)
+    notes = []
+    if getattr(material.mechanisms[-1], "short_crack_um", 0):
+        notes.append(
+            "The threshold is that of El Haddad's curve with a Weibull scatter, which is preferred "
+            "to the competing model for these tests."
+        )
+    if material.mechanisms[0].criterion == "dang_van":
+        notes.append("The matrix's scale is of Dang Van's equivalent stress, not of the amplitude.")
+    table = replace(estimates_table("Saved material", {}, confidence, " ".join(notes)), rows=rows)
     return replace(report, tables=[*report.tables, table])
 
 

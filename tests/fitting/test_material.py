@@ -216,8 +216,8 @@ def test_the_commands_write_the_same_material(alloy, tmp_path, monkeypatch, caps
 
 
 def test_a_plateau_that_broke_in_one_step_fixes_no_modulus():
-    size = np.array([0, 0, 0, 0, 400, 400, 700, 700, 1000, 1000])
-    broke = np.array([140, 140, 140, 140, 70, 90, 50, 70, 40, 50])
+    size = np.array([0, 0, 100, 200, 400, 700, 1000, 1000])
+    broke = np.array([140, 140, 130, 110, 90, 70, 50, 50])
     fit = hcfrep.fit_kitagawa(size, stress_mpa=broke, survived_mpa=broke - 10)
     with pytest.raises(InputError, match="do not fix matrix_modulus"):
         material_from_tests(fit, size_um=300, **CHOICES)
