@@ -147,6 +147,8 @@ def _question_total(table: Table, role: str) -> None:
 def _is_surface(table: Table) -> bool:
     if "area_um2" not in table or "volume_um3" not in table or _in_voxels(table, "volume_um3"):
         return False
+    if "projected" in words(table.header("area_um2")):  # flat defects do cast such shadows
+        return False
     used = dict(table.used)
     area = table.numbers("area_um2", gaps=True)
     shadow = sqrt_area_of_volume(_volumes(table)) ** 2

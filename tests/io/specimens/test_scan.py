@@ -62,6 +62,11 @@ def test_the_area_of_the_surface_is_not_taken_for_the_shadow(tmp_path):
     assert "surface" in repr(table)
 
 
+def test_the_shadow_of_a_flat_defect_is_not_taken_for_its_surface(tmp_path):
+    flat = {"Volume [µm³]": VOLUME / 10, "Projected area [µm²]": SHADOW}
+    assert gives_the_shadows(read(tmp_path, flat))
+
+
 def test_a_length_yields_to_a_volume(tmp_path):
     assert gives_the_shadows(read(tmp_path, {"Length [µm]": 9 * RADIUS_UM, "volume_um3": VOLUME}))
 
