@@ -26,7 +26,7 @@ LAWS = {
 def trial(exceeded, defects, rng, step_um=None):
     sizes = exceeded(rng.random(rng.poisson(defects)))
     if step_um:
-        sizes = step_um * np.round(sizes / step_um)
+        sizes = step_um * np.maximum(np.round(sizes / step_um), 1)
     fit = fit_scan(sizes, 1000, volume_mm3=10_000)
     truth = exceeded(-np.log(0.99) / (10 * defects))
     size = fit.largest(probability=0.99)
