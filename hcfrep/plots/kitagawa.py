@@ -50,8 +50,8 @@ def plot_kitagawa(ax: Axes, fit: KitagawaFit, *, confidence: float = 0.95) -> No
     band = fit.curve(tested[knots], 0.1, confidence).loc[tested[knots]]
     label = f"{percent(confidence)} band on the 10 % curve"
     # Where the data give no bound, the band runs to the edge of what is drawn.
-    lower = band.lower.fillna(ax.dataLim.ymin).clip(upper=band.upper)
-    upper = band.upper.fillna(ax.dataLim.ymax).clip(lower=lower)
+    lower = band.lower.fillna(min(ax.dataLim.ymin, band.lower.min())).clip(upper=band.upper)
+    upper = band.upper.fillna(max(ax.dataLim.ymax, band.upper.max())).clip(lower=lower)
     ax.fill_between(grid[knots], lower, upper, color=blue, alpha=0.15, lw=0, label=label)
 
     if fit.el_haddad is not None:

@@ -162,7 +162,7 @@ class Fit:
         return [transformed(column, transform) for column in found.T]
 
     def _repr_html_(self) -> str:
-        title = f"Model '{self.model}': log-likelihood {self.log_likelihood:.2f}, 95 % intervals"
+        title = f"Model '{self.model}': log-likelihood {self.log_likelihood:z.2f}, 95 % intervals"
         return results_html(title, self.summary(), self.warnings)
 
 

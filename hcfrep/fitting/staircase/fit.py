@@ -142,7 +142,7 @@ class StaircaseFit(Fit):
         if design.lower is not None and worst < confidence - 0.03:
             half, quarter = map(_how_often, coverage.values())
             result["warnings"].append(
-                f"The design bound has its {100 * confidence:g} % confidence only if the step was "
+                f"The design bound's {100 * confidence:g} % confidence assumes that the step was "
                 "about as large as the true standard deviation, or larger. If it was half of that, "
                 f"such a bound holds {half}; if a quarter, {quarter}. The outcomes cannot show "
                 f"which is so. {_REMEDY}"

@@ -1,11 +1,13 @@
 """A reader for each kind of fatigue test."""
 
+import warnings
 from collections.abc import Mapping
 from typing import Any, Unpack
 
 import numpy as np
 
 from hcfrep.arrays import Floats
+from hcfrep.errors import RangeWarning
 from hcfrep.io.specimens import roles
 from hcfrep.io.specimens.conditions import check_conditions
 from hcfrep.io.specimens.docstrings import with_shared_arguments
@@ -353,8 +355,8 @@ def read_sn(
     {outcomes}
     {stress}
     keep_runouts
-        Whether to return the run-outs too. Otherwise they are left out, and the lives must
-        be in cycles.
+        Whether to return the run-outs too. Otherwise they are left out with a warning, and the
+        lives must be in cycles.
     {options}
 
     Returns
@@ -392,6 +394,12 @@ def read_sn(
     if keep_runouts:
         return as_specimens(table, data, "cycles", data["failed"].sum(), ratio)
     failed = data.pop("failed")
+    if not failed.all() and failed.any():
+        message = (
+            f"{table.name}: the run-outs are left out ({np.sum(~failed):,} of {len(failed):,}). "
+            "For fit_sn, which needs them, give keep_runouts=True."
+        )
+        warnings.warn(message, RangeWarning, stacklevel=2)
     table.leave_out(~broke, "a run-out")
     failures = {name: column[failed] for name, column in data.items()}
     return as_specimens(table, failures, "cycles", 0, ratio)

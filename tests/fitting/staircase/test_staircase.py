@@ -185,5 +185,5 @@ def test_a_short_test_gives_the_real_coverage_beside_its_bound():
     coverage = result["design"]["coverage"]
     assert result["design"]["lower"] is not None
     assert 0.4 < coverage["quarter_std"] < coverage["half_std"] < 0.92
-    assert "only if the step was about as large" in result["warnings"][-1]
+    assert "assumes that the step was about as large" in result["warnings"][-1]
     assert fit_staircase(stress, failed, cov=0.05).design_coverage() == {}

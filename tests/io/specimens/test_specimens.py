@@ -358,3 +358,9 @@ def test_any_cells_give_finite_data_or_an_input_error(file, reader, headers, row
         return
     for name in set(table.data) - {"mode", "cycles_to"}:
         assert np.isfinite(table.data[name]).all()
+
+
+def test_run_outs_are_not_dropped_from_an_sn_table_in_silence(tmp_path):
+    (tmp_path / "sn.csv").write_text("stress_MPa,cycles,failed\n300,1e5,1\n280,3e5,1\n250,1e7,0\n")
+    with pytest.warns(UserWarning, match=r"\(1 of 3\).*keep_runouts=True"):
+        assert len(read_sn(tmp_path / "sn.csv").data["cycles"]) == 2
