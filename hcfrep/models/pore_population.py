@@ -31,6 +31,11 @@ def tail_survival(excess_um: ArrayLike, scale_um: ArrayLike, shape: ArrayLike) -
         return np.asarray(np.exp(np.log1p(np.maximum(xi * reduced, -1)) / -xi))
 
 
+def tail_excess(fraction: ArrayLike, scale_um: ArrayLike, shape: ArrayLike) -> Floats:
+    """The inverse of `tail_survival`. A fraction above 1 gives a size below the cut."""
+    return np.asarray(scale_um * boxcox(np.divide(1, fraction), shape))
+
+
 def smallest_cracks(
     critical_um: ArrayLike, smallest_um: ArrayLike, modulus: ArrayLike | None
 ) -> Floats:
@@ -62,7 +67,7 @@ def crack_chance(
         return tail_survival(np.subtract(critical_um, smallest_um), scale_um, shape)
     critical = np.clip(critical_um, TINY, 1e100)
     power = np.divide(modulus, 2)
-    longest = np.add(smallest_um, scale_um * boxcox(np.exp(_RAREST), shape))
+    longest = np.add(smallest_um, tail_excess(np.exp(-_RAREST), scale_um, shape))
     start = np.clip(power * np.log(smallest_um / critical), -_RAREST, np.log(_RAREST))
     end = np.clip(power * np.log(longest / critical), start, np.log(_RAREST))
     half_width = (end - start) / 2

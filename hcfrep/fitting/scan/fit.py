@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.special import boxcox
 from scipy.stats import gamma
 
 from hcfrep.arrays import Floats, require, require_one
@@ -19,6 +18,7 @@ from hcfrep.fitting.largest import LargestDefectFit, central_range, check_streng
 from hcfrep.fitting.scan.cut import candidate_cuts, fits
 from hcfrep.fitting.scan.doubts import check_porosity, doubts
 from hcfrep.fitting.scan.tail import KINDS, Tail, fit_tail
+from hcfrep.models.pore_population import tail_excess
 
 _MOST_DEFECTS = 5_000_000
 _FEWEST_ABOVE = 15
@@ -300,7 +300,7 @@ def _excess(
     rarity: ArrayLike, density_per_mm3: ArrayLike, tail_scale_um: ArrayLike, tail_shape: ArrayLike
 ) -> Floats:
     """The excess over the cut that ``rarity`` defects in each mm³ pass."""
-    return np.asarray(tail_scale_um * boxcox(np.divide(density_per_mm3, rarity), tail_shape))
+    return tail_excess(np.divide(rarity, density_per_mm3), tail_scale_um, tail_shape)
 
 
 def _check_prediction(fit: ScanFit, volume_mm3: float) -> list[str]:

@@ -161,6 +161,7 @@ DIAMETER = replace(
     weak="max|maximum",
     advice="",
 )
+RADIUS = replace(DIAMETER, name="radius_um", keys="(eq|equiv|equivalent)?radius")
 VOLUME = Role("volume_um3", "volume(3d)?|vol|volumen|体積|体积", _OF_A_SPHERE, "µm³")
 # In a scan, a column called "Pore" numbers the rows, and a diameter has a role of its own.
 SCAN = (
@@ -173,6 +174,7 @@ SCAN = (
     AREA,
     DIAMETER,
     VOLUME,
+    RADIUS,
     COUNT,
 )
 RISE = Role(

@@ -29,7 +29,6 @@ from hcfrep.models.spheres import sqrt_area_of_diameter, sqrt_area_of_volume
 
 # From the measure that is nearest to √area to the farthest.
 _MEASURES = ("size_um", "area_um2", "diameter_um", "volume_um3", "radius_um")
-_RADIUS = replace(roles.DIAMETER, name="radius_um", keys="(eq|equiv|equivalent)?radius")
 _VOXELS = re.compile(r"voxels?|vox|vx|pixels?|px")
 _COORDINATE = re.compile(r"(?:(?:bary)?cent(?:er|re|roid)|pos(?:ition)?)? ?([xyz])m?")
 # A sphere's surface is 4 times its shadow, and any other shape's is more.
@@ -67,7 +66,7 @@ def read_scan(
     'µm'
     """
     scanned = require_one("scanned_volume_mm3", scanned_volume_mm3, above=0)
-    table = read_table(source, (*roles.SCAN, _RADIUS), **options)
+    table = read_table(source, roles.SCAN, **options)
     role = _find_measure(table)
     if _in_voxels(table, role):
         raise _uncalibrated(table, table.header(role))
