@@ -221,3 +221,46 @@ def test_a_plateau_that_broke_in_one_step_fixes_no_modulus():
     fit = hcfrep.fit_kitagawa(size, stress_mpa=broke, survived_mpa=broke - 10)
     with pytest.raises(InputError, match="do not fix matrix_modulus"):
         material_from_tests(fit, size_um=300, **CHOICES)
+
+
+def test_the_draws_of_field_maxima_have_the_interval_of_their_location(tests):
+    """A field holds one defect, on average, above the location of its Gumbel law."""
+    sizes = read_defects(example_path("defects.csv")).data["size_um"]
+    fields = hcfrep.fit_defects(sizes, inspected_volume_mm3=2)
+    draws = material_from_tests(tests, fields, **CHOICES).draws["pores"]
+    counts = 2 * np.array(draws["density_per_mm3"])
+    locations = sizes.min() + np.log(counts) * draws["tail_scale_um"]
+    exact = fields.intervals()["location"]
+    assert np.quantile(locations, [0.025, 0.975]) == pytest.approx(
+        [exact.lower, exact.upper], rel=0.03
+    )
+
+
+@pytest.mark.filterwarnings("ignore:The defects tested")
+def test_a_short_crack_length_beyond_the_typical_defect_is_found(scan):
+    size = np.repeat([0, 20, 50, 120, 300, 2000], 60)
+    strength = el_haddad(size, 8, 600) * np.random.default_rng(0).weibull(25, len(size))
+    material = material_from_tests(hcfrep.fit_kitagawa(size, strength), scan, **CHOICES)
+    assert material.mechanisms[1].short_crack_um == pytest.approx(600, rel=0.1)
+
+
+def test_two_laws_share_the_draws_by_akaikes_weights(scan):
+    """The threshold lies between a long crack's and El Haddad's, so neither law is ruled out."""
+    size = np.repeat([500, 800, 1300, 2000, 3000], 5)
+    scatter = stats.weibull_min(15).ppf(np.tile([0.1, 0.3, 0.5, 0.7, 0.9], 5))
+    strength = el_haddad(size, 4, 100) * scatter
+
+    def loss(threshold, modulus, length=0):
+        law = stats.weibull_min(modulus, scale=el_haddad(size, threshold, length))
+        return -law.logpdf(strength).sum()
+
+    half_aic = [
+        optimize.minimize(lambda x: loss(*x), start, method="Nelder-Mead").fun + len(start)
+        for start in ([4, 15], [4, 15, 100])
+    ]
+    weight = 1 / (1 + np.exp(half_aic[0] - half_aic[1]))
+    with pytest.warns(RangeWarning, match="no matrix"):
+        material = material_from_tests(hcfrep.fit_kitagawa(size, strength), scan, ratio=-1)
+    long_cracks = np.mean(np.array(material.draws["pores"]["short_crack_um"]) == 0)
+    assert 0.2 < weight < 0.8
+    assert long_cracks == pytest.approx(weight, abs=0.07)

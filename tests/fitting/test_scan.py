@@ -197,3 +197,22 @@ def test_warnings(sizes, options, words):
 def test_errors(sizes, options, error, words):
     with pytest.raises(error, match=words):
         fit_scan(sizes, **{"scanned_volume_mm3": 1e4} | options)
+
+
+def test_an_exponential_estimate_keeps_the_lower_bound_of_an_exponential_tail():
+    """Half the draws or more are exponential, so 2.5 % of all is at most 5 % of those."""
+    heavier = stats.genpareto(0.08, 30, 30).ppf((np.arange(400) + 0.5) / 400)  # too few to prove it
+    safe, plain = (
+        fit_scan(heavier, 1000, above_um=30, tail=tail, volume_mm3=1e6)
+        for tail in ("safe", "exponential")
+    )
+    assert safe.parameters["tail_shape"] == 0
+    assert safe.largest(0.95).lower < plain.largest(0.89).lower
+
+
+def test_the_bound_holds_for_large_scans_of_lognormal_sizes():
+    """With half of the defects in the tail, it would hold in about four scans of five."""
+    law = stats.lognorm(0.4, scale=60)
+    truth = law.isf(-np.log(0.99) / 30_000)
+    fits = [fit_scan(sizes, 1000, volume_mm3=1e4) for sizes in law.rvs((100, 3000), random_state=0)]
+    assert sum(fit.largest(probability=0.99).upper > truth for fit in fits) >= 88

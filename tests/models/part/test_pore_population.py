@@ -192,15 +192,18 @@ def test_bad_keys(keys, message):
         casting(**keys)
 
 
-def test_the_warning_says_how_much_the_pores_below_the_cut_might_add():
-    """Every pore over 50 µm cracks, and e^(50/60) times as many pass 50 µm as pass the cut."""
+@pytest.mark.parametrize("shape", [0, 0.4])
+def test_the_warning_says_how_much_the_pores_below_the_cut_might_add(shape):
+    """Every pore over 50 µm cracks, and the tail's formula says how many more there are."""
+    more = (1 - shape * 50 / 60) ** (-1 / shape) if shape else np.exp(50 / 60)
     stress = 3.2 / (2 * 0.65 * np.sqrt(np.pi * 50e-6))
     pores = PorePopulation(
         density_per_mm3=0.05,
         above_um=100,
         tail_scale_um=60,
+        tail_shape=shape,
         threshold_scale_mpa_sqrt_m=3.2,
         shape_factor=0.65,
     )
-    with pytest.warns(RangeWarning, match=f"{np.exp(50 / 60):.2g} times as high"):
+    with pytest.warns(RangeWarning, match=f"{more:.2g} times as high"):
         assess_part([[stress, 0, 0, 0, 0, 0]], [1], Material([pores]))
